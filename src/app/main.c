@@ -1,0 +1,2 @@
+#include <lauxlib.h>
+int main(void) { return 0; }
