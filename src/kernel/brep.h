@@ -6,6 +6,7 @@
 #ifndef WH_KERNEL_BREP_H
 #define WH_KERNEL_BREP_H
 
+#include "base/text.h"
 #include "kernel/geometry.h"
 
 /* Each piece has an `owner`: the id of the model entity that it is part of or lies inside. An adapter leaves
@@ -63,6 +64,8 @@ typedef struct {
   int dimension, index;
 } wh_piece;
 
+typedef WH_ARRAY(wh_piece) wh_pieces;
+
 /* A place on a piece. On a segment, uv.u is t. Inside a solid only `at` counts. */
 typedef struct {
   wh_vec3 at;
@@ -73,6 +76,27 @@ typedef struct {
 wh_brep wh_brep_copy(const wh_brep *brep);
 void wh_brep_free(wh_brep *brep);
 int wh_brep_owner(const wh_brep *brep, wh_piece piece);
+/* How many pieces there are of a dimension, dropped ones included. */
+int wh_brep_count(const wh_brep *brep, int dimension);
+/* A patch with references and rings of its own. */
+wh_patch wh_patch_copy(const wh_patch *patch);
+void wh_patch_free(wh_patch *patch);
+/* Releases the pcurves too. */
+void wh_trims_free(wh_trims *trims);
+/* Turns a chain round. */
+void wh_trims_reverse(wh_trims *trims);
+
+/* Moves every piece. Parameters may change; indices and owners do not. */
+void wh_brep_transform(wh_brep *brep, const wh_transform *transform);
+/* Adds a note for each broken rule of this header among the pieces that are not dropped, and says whether
+ * there was none. `problems` may be NULL. */
+bool wh_brep_is_valid(const wh_brep *brep, wh_notes *problems);
+
+/* Appends everything, exactly: geometry, owners and dropped pieces. */
+void wh_brep_to_bytes(const wh_brep *brep, wh_buffer *bytes);
+/* Takes the same from `size` bytes, which may be damaged or hostile, and sets `*used`. On success every index
+ * is in range and all geometry can be evaluated. */
+wh_status wh_brep_from_bytes(const char *bytes, size_t size, size_t *used, wh_brep *brep);
 
 /* The unit normal of a patch, out of the solid behind it. */
 wh_vec3 wh_patch_normal(const wh_patch *patch, wh_uv uv);

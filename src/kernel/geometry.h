@@ -23,7 +23,13 @@ typedef enum {
   WH_FORM_FACETED /* a polyline whose t counts its vertices, or a surface of triangles */
 } wh_form_kind;
 
-/* What a curve or surface is. */
+/* What a curve or surface is. The frame is right-handed. With e(u) = cos u axis[0] + sin u axis[1] and
+ * z = axis[2], a surface's offset from the origin is as follows, so du x dv points away from its axis.
+ *   plane     u axis[0] + v axis[1]
+ *   cylinder  radius e(u) + v z
+ *   cone      (radius + v sin half_angle) e(u) + v cos half_angle z
+ *   sphere    radius (cos v e(u) + sin v z)
+ *   torus     (radius2 + radius cos v) e(u) + radius sin v z */
 typedef struct {
   wh_form_kind kind;
   wh_transform
