@@ -66,8 +66,13 @@ void wh_mesh_set_middle(wh_mesh *mesh, int a, int b, wh_node middle) {
   mesh->middles.at[index] = middle;
 }
 
-wh_vec3 wh_mesh_middle(const wh_mesh *mesh, int a, int b) {
+const wh_node *wh_mesh_find_middle(const wh_mesh *mesh, int a, int b) {
   int index = wh_map_get(&mesh->middle_of, WH_PAIR(a, b));
-  if (index >= 0) return mesh->middles.at[index].site.at;
+  return index < 0 ? NULL : &mesh->middles.at[index];
+}
+
+wh_vec3 wh_mesh_middle(const wh_mesh *mesh, int a, int b) {
+  const wh_node *middle = wh_mesh_find_middle(mesh, a, b);
+  if (middle) return middle->site.at;
   return wh_scale(wh_add(wh_mesh_point(mesh, a), wh_mesh_point(mesh, b)), 0.5);
 }

@@ -45,8 +45,9 @@ typedef struct wh_mesh {
   wh_topology *topology;
   wh_nodes nodes; /* corners only */
   wh_block blocks[WH_SHAPES];
-  /* The quadratic geometry, valid by proof when `order` is 2. An edge without a middle is straight. */
-  int order;
+  int order; /* of the nodes that are written and measured */
+  /* The quadratic geometry, which the mesher makes and proves valid whatever the order. An edge without a
+   * middle is straight; on a curved model edge or face every edge has one. */
   wh_nodes middles;
   wh_map middle_of; /* WH_PAIR of an edge's nodes -> index in `middles` */
 } wh_mesh;
@@ -58,6 +59,8 @@ wh_mesh *wh_mesh_copy(const wh_mesh *mesh);
 int wh_mesh_add_node(wh_mesh *mesh, wh_site site, int entity);
 int wh_mesh_add_element(wh_mesh *mesh, wh_shape shape, const int *corners, int entity);
 void wh_mesh_set_middle(wh_mesh *mesh, int a, int b, wh_node middle);
+/* NULL for a straight edge. */
+const wh_node *wh_mesh_find_middle(const wh_mesh *mesh, int a, int b);
 /* The middle of the edge between two nodes, curved or not. */
 wh_vec3 wh_mesh_middle(const wh_mesh *mesh, int a, int b);
 

@@ -1,0 +1,35 @@
+/* Measures of a mesh and of its elements, and the check of its rules. */
+#ifndef WH_MESH_STATISTICS_H
+#define WH_MESH_STATISTICS_H
+
+#include "mesh/mesh.h"
+
+typedef struct {
+  int dimension;        /* the highest of any element */
+  int nodes;            /* at the mesh's order */
+  int elements;         /* those that bound no other: solids, sheets and wires */
+  int count[WH_SHAPES]; /* the same, by shape */
+  double worst_quality, mean_quality, worst_jacobian;
+  wh_vec3 worst_place; /* the centre of the element of worst quality */
+  double measure;      /* volume, area or length of the elements of the highest dimension */
+  double shortest_edge, longest_edge;
+} wh_mesh_statistics;
+
+wh_mesh_statistics wh_mesh_measure(const wh_mesh *mesh);
+
+/* Whether elements on this entity stand for themselves, and do not just bound an entity of higher dimension.
+ */
+bool wh_entity_is_body(const wh_topology *topology, int entity);
+/* The mean ratio of the straight-sided element, or of its worst corner: 1 is regular, 0 flat or inside out.
+ */
+double wh_element_quality(const wh_mesh *mesh, wh_element element);
+/* A proven lower bound on the least over the greatest determinant of the quadratic element. */
+double wh_element_jacobian(const wh_mesh *mesh, wh_element element);
+/* Length, area or volume, at the mesh's order. */
+double wh_element_measure(const wh_mesh *mesh, wh_element element);
+
+/* Adds a note for each broken rule (conformity, classification, orientation, validity), and says whether
+ * there was none. */
+bool wh_mesh_is_valid(const wh_mesh *mesh, wh_notes *problems);
+
+#endif
