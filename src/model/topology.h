@@ -21,6 +21,11 @@ typedef struct {
 
 typedef WH_ARRAY(wh_use) wh_uses;
 
+/* What an entity that is not in the base is known by, so that a replay gives it the same id. */
+typedef struct {
+  int edit, source, ordinal;
+} wh_entity_key;
+
 typedef struct {
   wh_entity_type type; /* for the first four, also the dimension */
   bool alive;
@@ -37,6 +42,7 @@ typedef struct {
   wh_vec3 at;             /* a vertex's place; after a collapse it may differ from that of its points */
   wh_ints successors;     /* once it is not alive: the entities that took its place */
   const char *removed_by; /* and, where there are none, the edit that removed it; static text */
+  wh_entity_key key;
 } wh_entity;
 
 /* A shared object. Meshes and results keep the one that they were made from. Any thread may query it. */
@@ -85,5 +91,23 @@ wh_vec3 wh_face_normal(const wh_topology *topology, int face, const wh_site *sit
 /* The angle through the material between the two faces of `region` at a site on an edge: below pi if convex.
  */
 double wh_edge_angle(const wh_topology *topology, int edge, int region, const wh_site *site);
+/* Appends, for messages: "face 12 at (1, 2, 3)". */
+void wh_entity_describe(const wh_topology *topology, int id, wh_buffer *text);
+
+/* The region that holds a point, or 0. A point on the boundary may go either way. */
+int wh_topology_region_at(const wh_topology *topology, wh_vec3 point);
+/* The living entity of `type` (a vertex, edge or face) that is closest to `point`, the lowest of equals, or
+ * 0. `site` may be NULL. */
+int wh_topology_nearest(const wh_topology *topology, wh_entity_type type, wh_vec3 point, wh_site *site);
+/* Where a ray first meets a face, further than `least` along the unit `direction`. Returns the face, or 0. */
+int wh_topology_ray(const wh_topology *topology, wh_vec3 from, wh_vec3 direction, double least, wh_site *hit);
+/* Whether parameters lie in a patch, as they are or whole periods away; `uv` is moved there. */
+bool wh_patch_holds(const wh_topology *topology, int patch, wh_uv *uv);
+/* A site well inside a face. */
+wh_site wh_face_inner_site(const wh_topology *topology, int face);
+
+/* The same entities, with the same ids, elsewhere. */
+wh_status wh_topology_transformed(const wh_topology *topology, const wh_transform *transform,
+                                  wh_topology **moved);
 
 #endif
