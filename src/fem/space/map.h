@@ -1,0 +1,27 @@
+/* The maps from reference cells into space. Any thread may evaluate them. */
+#ifndef WH_FEM_SPACE_MAP_H
+#define WH_FEM_SPACE_MAP_H
+
+#include "fem/space/space.h"
+
+typedef struct {
+  wh_vec3 at;
+  wh_vec3 tangent[3]; /* derivatives along the reference axes; zero beyond the cell's dimension */
+  wh_vec3 dual[3];    /* gradients of the reference coordinates, within the cell */
+  double measure;     /* length, area or volume over that in the reference cell; positive */
+} wh_mapped;
+
+/* Any cell: an element's is complex->elements.at[element].cell. */
+wh_mapped wh_map_at(const wh_space *space, int cell, wh_vec3 reference);
+/* Whether the map is affine. */
+bool wh_map_is_straight(const wh_space *space, int cell);
+/* A box that holds the whole cell. */
+wh_box wh_map_box(const wh_space *space, int cell);
+/* The greatest distance found between the model and an element's pieces of its edges and faces. */
+double wh_map_gap(const wh_space *space, int element);
+/* The unit normal out of `element` at a point of `cell`, one of its parts of the next lower dimension. */
+wh_vec3 wh_outward_normal(const wh_space *space, int cell, wh_vec3 reference, int element);
+/* What a cell's measure is multiplied by to give a volume: a thickness, a beam's area, 2 pi r, or 1. */
+double wh_medium_breadth(const wh_medium *medium, wh_vec3 at);
+
+#endif
