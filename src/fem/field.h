@@ -3,6 +3,7 @@
 #ifndef WH_FEM_FIELD_H
 #define WH_FEM_FIELD_H
 
+#include "fem/element/quadrature.h"
 #include "fem/space/map.h"
 
 /* clang-format off */
@@ -53,16 +54,28 @@ typedef struct {
 } wh_solution;
 
 wh_state wh_state_at(wh_solution solution, int element, wh_vec3 reference, wh_side side);
+/* The same at many points of one element, and faster. */
+void wh_states_at(wh_solution solution, int element, const wh_vec3 *references, int count, wh_side side,
+                  wh_state *states);
 double wh_field_at(wh_solution solution, wh_field field, int element, wh_vec3 reference, wh_side side);
 /* Adds `weight` times the derivative of that value by each coefficient to `work`: the load of its dual
  * problem. The solution's coefficients may be NULL for a linear field. */
 void wh_field_linearize(wh_solution solution, wh_field field, int element, wh_vec3 reference, wh_side side,
                         double weight, double *work);
 
-/* The stress or heat flux as components in the global axes, scaled so that half the sum of their squares is
- * the energy for each unit of wh_mapped.measure times wh_medium_breadth. Returns how many there are. */
+/* The stress or heat flux as components in the global axes, scaled so that the sum of their products for two
+ * solutions, times `weight`, adds up to the stiffness's bilinear form. */
 enum { WH_MAX_FLUX = 15 };
-int wh_flux_at(wh_solution solution, int element, wh_vec3 reference, double flux[WH_MAX_FLUX]);
+typedef struct {
+  wh_vec3 at;
+  double weight; /* the rule's weight times the volume that it stands for; 1 stands in for a rule's weight */
+  double flux[WH_MAX_FLUX];
+} wh_flux;
+
+/* Both return the number of components. The second is the fast one: it fills a sample for each point of
+ * wh_rule_of(the element's shape, rule_degree). */
+int wh_flux_at(wh_solution solution, int element, wh_vec3 reference, wh_flux *sample);
+int wh_sample_flux(wh_solution solution, int element, int rule_degree, wh_flux *samples);
 
 /* These use the pool. */
 

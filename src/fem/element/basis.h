@@ -37,6 +37,10 @@ int wh_part_corners(const wh_basis *basis, int part, int *corners);
 wh_shape wh_part_shape(wh_shape shape, int part);
 wh_vec3 wh_reference_corner(wh_shape shape, int corner);
 wh_vec3 wh_reference_center(wh_shape shape);
+/* How far a point is outside the reference cell, along the axes; negative inside. */
+double wh_reference_excess(wh_shape shape, wh_vec3 at);
+/* A point of the reference cell close to `at`, and `at` itself if that is inside. */
+wh_vec3 wh_reference_clamp(wh_shape shape, wh_vec3 at);
 /* The point of the cell that is `at` in the reference cell of one of its parts. */
 wh_vec3 wh_part_point(const wh_basis *basis, int part, wh_vec3 at);
 

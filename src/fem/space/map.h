@@ -13,6 +13,9 @@ typedef struct {
 
 /* Any cell: an element's is complex->elements.at[element].cell. */
 wh_mapped wh_map_at(const wh_space *space, int cell, wh_vec3 reference);
+/* Finds by Newton's method the reference point whose image is closest to `point`, which may lie a little
+ * outside the reference cell; returns the distance left. */
+double wh_map_invert(const wh_space *space, int cell, wh_vec3 point, wh_vec3 *reference);
 /* Whether the map is affine. */
 bool wh_map_is_straight(const wh_space *space, int cell);
 /* A box that holds the whole cell. */

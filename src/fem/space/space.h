@@ -34,12 +34,13 @@ typedef struct {
   wh_shared shared;
   wh_complex *complex;
 
-  unsigned char *degree; /* of each cell: the least of its elements', but 2 on a curved edge of a solid */
+  unsigned char *degree; /* of each cell: the greatest of its elements' */
   int *first_function;   /* of each cell, and one more */
   size_t coefficient_count;
 
   /* The maps, in the same basis. In solids, shells and beams their degree is the cell's, so that a linear
-   * field is exact. Plane models and plates follow their boundary at the greatest degree, whatever theirs. */
+   * field is exact (where all degrees are 1 they are straight, and else curved edges have at least 2). Plane
+   * models and plates follow their boundary at the greatest degree, whatever theirs. */
   unsigned char *map_degree; /* of each cell; 1 where it adds nothing */
   int *first_map;            /* of each cell, and one more */
   wh_vec3 *map;
@@ -63,8 +64,13 @@ typedef struct {
  * heat problem may have free motions: its loads must balance, or are balanced by inertia. Without it those
  * are refused by name. Calls scripts' functions, so only from the main thread. */
 wh_status wh_space_new(const wh_complex *complex, const int *degrees, bool free, wh_space **space);
-/* What wh_space_new would give as coefficient_count, which bounds the unknowns; cheap. */
+/* An upper bound on the unknowns, which is exact unless a support is partial, skew or curved; cheap. */
 size_t wh_space_predict(const wh_complex *complex, const int *degrees);
+
+/* Bit c is set if supports hold complex->component[c] on the whole of a model entity, by attributes on that
+ * entity itself. For a direction that is skew or turns, bit WH_HOLDS_SKEW is set instead. */
+enum { WH_HOLDS_SKEW = WH_MAX_COMPONENTS };
+unsigned wh_entity_holds(const wh_complex *complex, int entity);
 
 /* The polynomial order of one of a cell's functions, counted from the cell's first. */
 int wh_function_order(const wh_complex *complex, int cell, int function);
