@@ -29,5 +29,7 @@ void wh_problem_add(wh_problem *problem, const wh_attribute *attribute, const wh
 /* The attribute of `kind` on an entity, else the one that holds everywhere, else NULL. A section that holds
  * everywhere applies to the regions, the faces of no region or the edges of no face, as its type says. */
 const wh_attribute *wh_problem_find(const wh_problem *problem, wh_attr_kind kind, int entity);
+/* The type of entity that a section is for. */
+wh_entity_type wh_section_host(const wh_attribute *section);
 
 #endif

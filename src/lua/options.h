@@ -62,5 +62,7 @@ typedef struct {
 /* Reads the table at `index`, or nil, into the targets; `options` ends with a zeroed one. An unknown key or a
  * wrong value raises an error that starts with `call`. Lua modules reach it as `core.options`. */
 void wh_lua_options(lua_State *L, int index, const char *call, const wh_option *options);
+/* Warns if `value` is far outside engineering practice for its quantity. */
+void wh_lua_doubt(const char *what, double value, wh_quantity quantity);
 
 #endif
