@@ -20,7 +20,10 @@ enum {
 };
 
 /* A function's value and its derivatives along the reference axes. */
-typedef double wh_jet __attribute__((vector_size(4 * sizeof(double)), aligned(sizeof(double))));
+typedef struct {
+  double value;
+  wh_vec3 slope;
+} wh_jet;
 
 /* One cell's functions. Parts are its corners, edges and faces, and last the cell itself. */
 typedef struct {
@@ -29,6 +32,16 @@ typedef struct {
   unsigned char rank[8];
   unsigned char degree[WH_MAX_PARTS];
 } wh_basis;
+
+/* Every shape is a product of up to three simplices, which take the reference axes in turn. */
+typedef struct {
+  int count;
+  int dimension[3];
+  int corner[8][3]; /* of each corner of the shape: which one it is in each factor */
+} wh_factors;
+extern const wh_factors wh_shape_factors[WH_SHAPES];
+
+static inline bool wh_is_simplex(wh_shape shape) { return wh_shape_factors[shape].count == 1; }
 
 int wh_part_count(wh_shape shape);
 /* The corners of a part, in the order that its own functions take them; returns how many. */

@@ -7,13 +7,18 @@
 typedef struct {
   int count;
   wh_vec3 *points;
-  double *weights;
+  double *weights; /* NULL for points that are not a quadrature rule */
+  int id;          /* from 1 for the constant rules of a shape, else 0 */
 } wh_rule;
 
-enum { WH_MAX_RULE_DEGREE = 47 };
+enum { WH_MAX_RULE_DEGREE = 47, WH_RULE_IDS = 64 };
 
 /* Exact for polynomials of that degree: in total on simplices, along each axis otherwise. A degree above the
  * greatest is taken as that. The rule is a constant, made when first asked for; any thread may ask. */
 const wh_rule *wh_rule_of(wh_shape shape, int degree);
+
+/* As many points as the inside of a shape has functions up to `degree`, placed well for interpolation:
+ * Gauss-Lobatto points, and on simplices the grid of Blyth and Pozrikidis that is made from them. */
+const wh_rule *wh_inner_nodes(wh_shape shape, int degree);
 
 #endif

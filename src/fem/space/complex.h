@@ -28,7 +28,8 @@ typedef struct {
   wh_section_type section;
   const struct wh_physics *physics; /* fem/physics/physics.h */
   double young, poisson, density, expansion, conductivity, capacity;
-  double thickness;                 /* of a sheet; 1 for anything else */
+  double inertia;   /* per volume: density, heat capacity, or 1 in a model that needs and has none */
+  double thickness; /* of a sheet; 1 for anything else */
   const struct wh_profile *profile; /* of a beam: fem/physics/profile.h */
   wh_vec3 up;                       /* the same */
 } wh_medium;
@@ -36,6 +37,7 @@ typedef struct {
 typedef struct {
   signed char dimension;
   signed char shape; /* a wh_shape, unless it is a vertex */
+  bool flipped;      /* its corners turn against those of the mesh's element */
   int entity;        /* the model entity of the same dimension that it is a piece of, or 0 */
   int source;        /* a vertex's mesh node; else its index in the mesh's block of its shape, or -1 */
   int parts;         /* where its parts begin in `parts` */
@@ -54,9 +56,17 @@ typedef struct {
 
 /* A beam's end that moves as the mean of some edges or faces. */
 typedef struct {
-  int vertex;    /* a cell that only beams have */
-  wh_ints cells; /* the pieces of those edges or faces */
+  int entity;   /* the model's vertex */
+  int vertex;   /* a cell that only beams have */
+  wh_ints over; /* those edges or faces */
 } wh_tie;
+
+/* A rigid motion that the supports leave free: u = translation + rotation x (x - center). For heat, a uniform
+ * temperature. */
+typedef struct {
+  int body;
+  wh_vec3 translation, rotation, center;
+} wh_motion;
 
 /* A shared object. */
 typedef struct {
@@ -79,6 +89,9 @@ typedef struct {
   int *element_of[WH_SHAPES]; /* for each of the mesh's elements, the finite element or -1 */
   int *vertex_of;             /* for each of the mesh's nodes, its cell or -1 */
   WH_ARRAY(wh_tie) ties;
+  WH_ARRAY(struct wh_condition) conditions; /* fem/space/conditions.h */
+  WH_ARRAY(wh_motion) motions;              /* by body, translations first */
+  bool has_inertia;                         /* every medium has a density */
 } wh_complex;
 
 /* Refuses, by name, what cannot be analysed: a missing section or material value, bodies that only touch. */

@@ -22,12 +22,15 @@ typedef struct {
 
 enum { WH_HELD = -1 };
 
-/* A rigid motion that the supports leave free: u = translation + rotation x (x - center). For heat, a uniform
- * temperature. */
+/* A dense matrix on all components of some functions, which adds to the stiffness or to the mass. */
 typedef struct {
-  int body;
-  wh_vec3 translation, rotation, center;
-} wh_motion;
+  int element; /* that its energy counts towards */
+  int entity;  /* that it grounds, or 0 */
+  bool is_mass;
+  int count;
+  int *functions;
+  double *matrix;
+} wh_attachment;
 
 /* A shared object. Any thread may query it. */
 typedef struct {
@@ -54,10 +57,16 @@ typedef struct {
   WH_ARRAY(wh_combination) combinations;
   WH_ARRAY(wh_term) terms;
 
-  WH_ARRAY(wh_motion) motions; /* orthonormal within a body, by its size */
+  /* A place where supports prescribe different values, so that the exact energy is unbounded; or -1. */
+  int jump_vertex;
 
-  double *loads;              /* the work of all loads on each coefficient */
-  struct wh_loading *loading; /* springs, masses, convection and thermal strain, sampled */
+  double *loads; /* the work of all loads on each coefficient */
+  /* Springs, convection, added masses, and the couplings of shells to solids. */
+  WH_ARRAY(wh_attachment) attachments;
+  /* The rise in temperature: element e has a coefficient for each function from first_rise[e]. Or NULL. */
+  size_t *first_rise;
+  double *rises;
+  double *motion_weights; /* the mass times the free motions: vector k has the k-th of each body */
 } wh_space;
 
 /* `degrees` has one for each element, from complex->least_degree to greatest_degree. With `free` a static or
