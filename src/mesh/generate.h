@@ -3,11 +3,10 @@
 #define WH_MESH_GENERATE_H
 
 #include "mesh/mesh.h"
-
-struct wh_mesh_options; /* mesh/options.h */
+#include "mesh/options.h"
 
 /* Meshes vertices, edges, faces and regions, and proves every element valid, or fails with the entity and the
  * place. The caller releases the mesh. */
-wh_status wh_mesh_generate(const wh_problem *problem, const struct wh_mesh_options *options, wh_mesh **mesh);
+wh_status wh_mesh_generate(const wh_problem *problem, const wh_mesh_options *options, wh_mesh **mesh);
 
 #endif

@@ -38,8 +38,12 @@ wh_jacobian wh_simplex_jacobian(const wh_bernstein *tables, const wh_vec3 *place
 /* The same for a ten-node tetrahedron and a six-node triangle in Gmsh's order, without tables. */
 wh_jacobian wh_tet10_jacobian(const wh_vec3 places[10], double slack);
 wh_jacobian wh_tri6_jacobian(const wh_vec3 places[6], wh_vec3 normal, double slack);
-/* The Bernstein coefficients of a ten-node tetrahedron's determinant. Their mean is six times its volume. */
-enum { WH_TET10_COEFFICIENTS = 20 };
+/* The Bernstein coefficients of those determinants. A tetrahedron's have six times its volume as their mean.
+ */
+enum { WH_TET10_COEFFICIENTS = 20, WH_TRI6_COEFFICIENTS = 6 };
 void wh_tet10_coefficients(const wh_vec3 places[10], double coefficients[WH_TET10_COEFFICIENTS]);
+void wh_tri6_coefficients(const wh_vec3 places[6], wh_vec3 normal, double coefficients[WH_TRI6_COEFFICIENTS]);
+/* The unit normal at the centre. */
+wh_vec3 wh_tri6_normal(const wh_vec3 places[6]);
 
 #endif

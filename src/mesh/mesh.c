@@ -43,6 +43,7 @@ wh_mesh *wh_mesh_copy(const wh_mesh *mesh) {
     WH_COPY(copy->blocks[shape].entity, mesh->blocks[shape].entity);
   }
   copy->order = mesh->order;
+  copy->departure = mesh->departure;
   WH_COPY(copy->middles, mesh->middles);
   copy->middle_of = wh_map_copy(&mesh->middle_of);
   return copy;
@@ -64,6 +65,28 @@ void wh_mesh_set_middle(wh_mesh *mesh, int a, int b, wh_node middle) {
   int index = wh_map_intern(&mesh->middle_of, WH_PAIR(a, b), mesh->middles.count);
   if (index == mesh->middles.count) WH_RESIZE(mesh->middles, index + 1);
   mesh->middles.at[index] = middle;
+}
+
+void wh_mesh_drop_middle(wh_mesh *mesh, int a, int b) {
+  int index = wh_map_get(&mesh->middle_of, WH_PAIR(a, b));
+  if (index < 0) return;
+  wh_map_remove(&mesh->middle_of, WH_PAIR(a, b));
+  if (index == mesh->middles.count - 1) mesh->middles.count--;
+}
+
+void wh_mesh_pack_middles(wh_mesh *mesh) {
+  wh_nodes packed = {0};
+  wh_map index_of = {.width = 2};
+  wh_map_reserve(&index_of, mesh->middle_of.count);
+  const int *ends;
+  for (int cursor = 0, index; wh_map_next(&mesh->middle_of, &cursor, &ends, &index);) {
+    wh_map_set(&index_of, ends, packed.count);
+    WH_PUSH(packed, mesh->middles.at[index]);
+  }
+  WH_FREE(mesh->middles);
+  wh_map_free(&mesh->middle_of);
+  mesh->middles = packed;
+  mesh->middle_of = index_of;
 }
 
 const wh_node *wh_mesh_find_middle(const wh_mesh *mesh, int a, int b) {

@@ -50,6 +50,8 @@ typedef struct wh_mesh {
    * middle is straight; on a curved model edge or face every edge has one. */
   wh_nodes middles;
   wh_map middle_of; /* WH_PAIR of an edge's nodes -> index in `middles` */
+  /* The farthest that a node or middle was left off the model to keep an element valid, as at a cusp. */
+  double departure;
 } wh_mesh;
 
 /* An empty mesh of order 1; retains the topology. */
@@ -59,16 +61,27 @@ wh_mesh *wh_mesh_copy(const wh_mesh *mesh);
 int wh_mesh_add_node(wh_mesh *mesh, wh_site site, int entity);
 int wh_mesh_add_element(wh_mesh *mesh, wh_shape shape, const int *corners, int entity);
 void wh_mesh_set_middle(wh_mesh *mesh, int a, int b, wh_node middle);
+/* Makes the edge straight. */
+void wh_mesh_drop_middle(wh_mesh *mesh, int a, int b);
+/* Frees the middles that no edge has any more. */
+void wh_mesh_pack_middles(wh_mesh *mesh);
 /* NULL for a straight edge. */
 const wh_node *wh_mesh_find_middle(const wh_mesh *mesh, int a, int b);
 /* The middle of the edge between two nodes, curved or not. */
 wh_vec3 wh_mesh_middle(const wh_mesh *mesh, int a, int b);
 
+/* The parabola through an edge's ends and middle, at `t` in [0, 1]. */
+static inline wh_vec3 wh_parabola(wh_vec3 from, wh_vec3 middle, wh_vec3 to, double t) {
+  return wh_step(wh_lerp(from, to, t), wh_sub(middle, wh_lerp(from, to, 0.5)), 4 * t * (1 - t));
+}
 static inline int wh_mesh_count(const wh_mesh *mesh, wh_shape shape) {
   return mesh->blocks[shape].entity.count;
 }
 static inline int *wh_mesh_corners(const wh_mesh *mesh, wh_shape shape, int index) {
   return mesh->blocks[shape].corners.at + (size_t)index * (size_t)wh_shapes[shape].corners;
+}
+static inline int wh_mesh_dimension_of(const wh_mesh *mesh, int entity) {
+  return (int)mesh->topology->entities.at[entity].type;
 }
 static inline wh_vec3 wh_mesh_point(const wh_mesh *mesh, int node) { return mesh->nodes.at[node].site.at; }
 

@@ -5,6 +5,14 @@
 
 #include "mesh/mesh.h"
 
+/* The nodes that share an edge with node i are neighbours[start[i]] up to neighbours[start[i + 1]]. */
+typedef struct {
+  wh_ints start, neighbours;
+} wh_graph;
+
+wh_graph wh_mesh_graph(const wh_mesh *mesh);
+void wh_graph_free(wh_graph *graph);
+
 typedef struct {
   int order;
   wh_vec3s places;             /* by number, from 0 */

@@ -28,8 +28,12 @@ double wh_element_jacobian(const wh_mesh *mesh, wh_element element);
 /* Length, area or volume, at the mesh's order. */
 double wh_element_measure(const wh_mesh *mesh, wh_element element);
 
+wh_vec3 wh_element_center(const wh_mesh *mesh, wh_element element);
+
 /* Adds a note for each broken rule (conformity, classification, orientation, validity), and says whether
  * there was none. */
 bool wh_mesh_is_valid(const wh_mesh *mesh, wh_notes *problems);
+/* Fails, with the entity and the place, unless every element that bounds no other is valid by proof. */
+wh_status wh_mesh_prove(const wh_mesh *mesh);
 
 #endif
