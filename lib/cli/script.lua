@@ -1,5 +1,4 @@
 --- Loads a user's script or recipe, as editors on any system save it.
-local json = require "json"
 
 --- Windows-1252 from 0x80 to 0x9f, where it differs from Latin-1.
 local WINDOWS = { utf8.codepoint("€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ", 1, -1) }
@@ -27,7 +26,7 @@ local function decoded(bytes)
   local format = ({ ["\255\254"] = "<I2", ["\254\255"] = ">I2" })[bytes:sub(1, 2)]
   if format then return from_utf16(bytes, format) end
   if utf8.len(bytes) then return (bytes:gsub("^\239\187\191", "")) end
-  return (json.as_utf8(bytes):gsub("\194([\128-\159])", function(byte) return utf8.char(WINDOWS[byte:byte() - 127]) end))
+  return (bytes:gsub("[\128-\255]", function(byte) return utf8.char(WINDOWS[byte:byte() - 127] or byte:byte()) end))
 end
 
 ---@param path string

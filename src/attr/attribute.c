@@ -57,6 +57,26 @@ wh_attribute *wh_attribute_copy(const wh_attribute *attribute) {
   return copy;
 }
 
+bool wh_values_equal(const wh_value *a, const wh_value *b) {
+  if (a->type != b->type || a->object != b->object || wh_distance2(a->vector, b->vector) != 0) return false;
+  return a->type != WH_VALUE_TEXT || strcmp(a->text, b->text) == 0;
+}
+
+bool wh_frames_equal(const wh_frame *a, const wh_frame *b) {
+  if (!a->given || !b->given) return a->given == b->given;
+  double apart = wh_distance2(a->axes.origin, b->axes.origin);
+  for (int k = 0; k < 3; k++) apart += wh_distance2(a->axes.axis[k], b->axes.axis[k]);
+  return a->cylindrical == b->cylindrical && apart == 0;
+}
+
+bool wh_attributes_equal(const wh_attribute *a, const wh_attribute *b) {
+  bool equal = a->kind == b->kind && a->over == b->over && wh_frames_equal(&a->frame, &b->frame) &&
+               a->corners.count == b->corners.count;
+  for (int key = 0; equal && key < WH_KEYS; key++) equal = wh_values_equal(&a->values[key], &b->values[key]);
+  for (int i = 0; equal && i < a->corners.count; i++) equal = a->corners.at[i] == b->corners.at[i];
+  return equal;
+}
+
 void wh_attribute_set_number(wh_attribute *attribute, wh_key key, double number) {
   *vacate(attribute, key) = (wh_value){WH_VALUE_NUMBER, wh_v3(number, 0, 0)};
 }

@@ -6,7 +6,7 @@
 
 /* Each with the keys that it takes. Those in brackets may be missing. */
 typedef enum {
-  WH_ATTR_ANALYSIS,       /* the keys of solve, which the language layer keeps under VALUE */
+  WH_ATTR_ANALYSIS,       /* VALUE, keys of solve as JSON; it is on the entities of a watched extreme */
   WH_ATTR_MATERIAL,       /* [NAME E NU DENSITY EXPANSION CONDUCTIVITY CAPACITY] */
   WH_ATTR_SECTION,        /* TYPE, a wh_section_type; [THICKNESS PROFILE UP] */
   WH_ATTR_MASS,           /* VALUE, a total spread over its entities */
@@ -132,6 +132,10 @@ const char *wh_key_name(wh_key key);
 
 wh_attribute *wh_attribute_new(wh_attr_kind kind);
 wh_attribute *wh_attribute_copy(const wh_attribute *attribute);
+/* Whether two have the same kind, values, frame and specification geometry. */
+bool wh_attributes_equal(const wh_attribute *a, const wh_attribute *b);
+bool wh_values_equal(const wh_value *a, const wh_value *b);
+bool wh_frames_equal(const wh_frame *a, const wh_frame *b);
 /* Each replaces a value of an attribute that is not yet shared. Objects are retained. */
 void wh_attribute_set_number(wh_attribute *attribute, wh_key key, double number);
 void wh_attribute_set_vector(wh_attribute *attribute, wh_key key, wh_vec3 vector);
