@@ -29,6 +29,14 @@ core.methods("wrong call").__tostring = function(mistake) return mistake.message
 ---@param format string
 function arguments.refuse(format, ...) error(core.set_class({ message = format:format(...) }, "wrong call")) end
 
+--- Refuses to write over the file that is being read.
+---@param input string
+---@param output string
+function arguments.keep_apart(input, output)
+  local path = core.real_path(input)
+  if path and path == core.real_path(output) then arguments.refuse("'%s' is the part itself", output) end
+end
+
 ---@param flag flag
 ---@return string
 local function key_of(flag) return flag.key or flag[1]:match "^%-+(.*)" end

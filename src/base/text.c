@@ -42,6 +42,17 @@ void wh_buffer_printf(wh_buffer *buffer, const char *format, ...) {
   va_end(arguments);
 }
 
+void wh_buffer_add_base64(wh_buffer *buffer, const void *bytes, size_t size) {
+  static const char DIGITS[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  const unsigned char *in = bytes;
+  char *out = wh_buffer_extend(buffer, (size + 2) / 3 * 4);
+  for (size_t i = 0; i < size; i += 3) {
+    unsigned bits = 0;
+    for (size_t k = 0; k < 3; k++) bits = bits << 8U | (i + k < size ? in[i + k] : 0U);
+    for (size_t k = 0; k < 4; k++) *out++ = (char)(i + k <= size ? DIGITS[bits >> (18 - 6 * k) & 63U] : '=');
+  }
+}
+
 const char *wh_buffer_text(const wh_buffer *buffer) { return buffer->at ? buffer->at : ""; }
 
 void wh_buffer_free(wh_buffer *buffer) {

@@ -14,6 +14,7 @@ typedef struct {
 char *wh_buffer_extend(wh_buffer *buffer, size_t size);
 void wh_buffer_add(wh_buffer *buffer, const void *bytes, size_t size);
 void wh_buffer_printf(wh_buffer *buffer, const char *format, ...) WH_PRINTF(2, 3);
+void wh_buffer_add_base64(wh_buffer *buffer, const void *bytes, size_t size);
 /* Never NULL. */
 const char *wh_buffer_text(const wh_buffer *buffer);
 void wh_buffer_free(wh_buffer *buffer);
