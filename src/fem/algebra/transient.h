@@ -10,7 +10,7 @@
 typedef struct {
   const wh_matrix *conduction, *capacity; /* K and C, of one pattern */
   double duration;
-  double tolerance; /* relative, of the error in time; 1e-6 takes about 17 solves */
+  double tolerance; /* relative, of the error in time; 1e-6 takes 20 solves */
   double deadline;  /* as in wh_solver_options */
   int count;        /* of problems, each with one vector in all of the following */
   /* C u(0), the integrals of capacity x initial temperature x shape function, so that no projection is
