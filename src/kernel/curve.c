@@ -147,6 +147,10 @@ void wh_curve_breaks(const wh_curve *curve, double low, double high, wh_reals *b
   if (curve->poles) wh_basis_breaks(&curve->basis, low, high, breaks);
 }
 
+void wh_pcurve_breaks(const wh_pcurve *pcurve, double low, double high, wh_reals *breaks) {
+  wh_curve_breaks(&pcurve->curve, low, high, breaks);
+}
+
 void wh_curve_stations(const wh_curve *curve, double low, double high, wh_reals *stations) {
   wh_reals ends = {0};
   wh_curve_breaks(curve, low, high, &ends);

@@ -73,6 +73,9 @@ void wh_surface_curvatures(const wh_surface *surface, wh_uv uv, double curvature
 /* The closest point. With a `guess` the search is local, and ends in the period nearest to the guess. */
 wh_uv wh_surface_closest(const wh_surface *surface, wh_vec3 point, const wh_uv *guess);
 
+/* Appends the knots in (low, high) along u (`direction` 0) or v (1). */
+void wh_surface_breaks(const wh_surface *surface, int direction, double low, double high, wh_reals *breaks);
+
 /* The triangles of a surface that has no parametrisation; NULL for any other. On such a surface a wh_uv is an
  * opaque address of a point, good for the queries above but not for arithmetic, and trims have no pcurves.
  * Its form may still be a plane. The vertices on its rim are exactly those of its segments' polylines. */
@@ -84,6 +87,7 @@ const wh_facets *wh_surface_facets(const wh_surface *surface);
 
 /* `derivative` may be NULL. */
 wh_uv wh_pcurve_at(const wh_pcurve *pcurve, double t, wh_uv *derivative);
+void wh_pcurve_breaks(const wh_pcurve *pcurve, double low, double high, wh_reals *breaks);
 
 /* New geometry, for edits that the imported shape does not hold. The caller owns the reference. */
 

@@ -120,6 +120,7 @@ typedef struct {
   char format[16];   /* "STEP", "IGES", "BREP", "STL" or "DXF" */
   char unit[16];     /* the file's own: "mm", "inch", ... */
   bool unit_assumed; /* neither the file nor the caller states one */
+  double tolerance;  /* the uncertainty that the file states, or 0 */
   wh_notes repairs;  /* what was healed */
   wh_notes warnings; /* what was not read, or could not be healed: the user must see these */
 } wh_part;

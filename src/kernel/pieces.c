@@ -2,6 +2,8 @@
 
 #include "kernel/representation.h"
 
+/* A point is off an axis, or a plane through it, by more than this share of the profile's reach. */
+static const double OFF_AXIS = 1e-6;
 enum { DEVIATION_SAMPLES = 7, GAUSS_POINTS = 3, STRIP_INTERVALS = 4 };
 static const double GAUSS_PLACE[GAUSS_POINTS] = {0.1127016653792583, 0.5, 0.8872983346207417};
 static const double GAUSS_WEIGHT[GAUSS_POINTS] = {5.0 / 18, 8.0 / 18, 5.0 / 18};
@@ -131,4 +133,28 @@ bool wh_brep_is_faceted(const wh_brep *brep) {
     if (brep->patches.at[i].owner != WH_DROPPED && wh_surface_facets(brep->patches.at[i].surface))
       return true;
   return false;
+}
+
+wh_status wh_require_beside_axis(const wh_brep *brep, wh_vec3 origin, wh_vec3 axis) {
+  wh_vec3s arms = {0};
+  wh_reals stations = {0};
+  wh_vec3 longest = wh_v3(0, 0, 0);
+  for (int i = 0; i < brep->segments.count; i++) {
+    const wh_segment *segment = &brep->segments.at[i];
+    stations.count = 0;
+    if (segment->curve) wh_curve_stations(segment->curve, segment->t[0], segment->t[1], &stations);
+    for (int k = 0; k < stations.count; k++) {
+      WH_PUSH(arms, wh_reject(wh_sub(wh_curve_at(segment->curve, stations.at[k], NULL), origin), axis));
+      if (wh_norm2(WH_LAST(arms)) > wh_norm2(longest)) longest = WH_LAST(arms);
+    }
+  }
+  double beyond = 0, aside = 0, tolerance = OFF_AXIS * wh_norm(longest);
+  for (int i = 0; i < arms.count; i++) {
+    beyond = wh_max(beyond, -wh_dot(arms.at[i], wh_unit(longest)));
+    aside = wh_max(aside, wh_norm(wh_reject(arms.at[i], wh_unit(longest))));
+  }
+  WH_FREE(arms);
+  WH_FREE(stations);
+  if (beyond <= tolerance || aside > tolerance) return WH_OK;
+  return wh_fail(WH_INVALID, "the profile crosses the axis of revolution, by %g mm", beyond);
 }

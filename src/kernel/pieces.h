@@ -30,5 +30,7 @@ wh_vec3 wh_piece_place(const wh_brep *brep, wh_piece piece);
 /* The box of the points and of samples of the segments. */
 wh_box wh_brep_rough_box(const wh_brep *brep);
 bool wh_brep_is_faceted(const wh_brep *brep);
+/* Refuses a profile that lies on both sides of the axis, a unit vector, and would turn through itself. */
+wh_status wh_require_beside_axis(const wh_brep *brep, wh_vec3 origin, wh_vec3 axis);
 
 #endif

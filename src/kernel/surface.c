@@ -99,6 +99,12 @@ const wh_facets *wh_surface_facets(const wh_surface *surface) {
   return surface->type == WH_SURFACE_FACETED ? &surface->facets : NULL;
 }
 
+void wh_surface_breaks(const wh_surface *surface, int direction, double low, double high, wh_reals *breaks) {
+  if (surface->type == WH_SURFACE_SPLINE) wh_basis_breaks(&surface->basis[direction], low, high, breaks);
+  if (surface->profile && direction == (surface->type == WH_SURFACE_REVOLUTION))
+    wh_curve_breaks(surface->profile, low, high, breaks);
+}
+
 /* The distance from the axis and the height along it, each with two derivatives. */
 typedef struct {
   double radius[3], height[3];
