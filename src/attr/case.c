@@ -2,26 +2,26 @@
 
 #include "attr/kinds.h"
 
-static void clear_attachment(void *object) {
-  wh_attachment *attachment = object;
-  free(attachment->case_name);
-  wh_release(attachment->attribute);
+static void clear_attached(void *object) {
+  wh_attached *attached = object;
+  free(attached->case_name);
+  wh_release(attached->attribute);
 }
 
-wh_attachment *wh_attachment_new(const char *case_name, const wh_attribute *attribute) {
-  wh_attachment *attachment = wh_shared_new(sizeof *attachment, clear_attachment);
-  attachment->case_name = wh_copy_text(case_name);
-  attachment->attribute = wh_retain(attribute);
-  return attachment;
+wh_attached *wh_attached_new(const char *case_name, const wh_attribute *attribute) {
+  wh_attached *attached = wh_shared_new(sizeof *attached, clear_attached);
+  attached->case_name = wh_copy_text(case_name);
+  attached->attribute = wh_retain(attribute);
+  return attached;
 }
 
-const wh_attachment *wh_tag_attachment(const wh_tag *tag) {
-  return tag && tag->class_of == &wh_attachment_class ? tag->payload : NULL;
+const wh_attached *wh_tag_attached(const wh_tag *tag) {
+  return tag && tag->class_of == &wh_attached_class ? tag->payload : NULL;
 }
 
-bool wh_attachment_is_of(const wh_attachment *attachment, const char *case_name) {
-  if (!attachment->case_name || !case_name) return attachment->case_name == case_name;
-  return strcmp(attachment->case_name, case_name) == 0;
+bool wh_attached_is_of(const wh_attached *attached, const char *case_name) {
+  if (!attached->case_name || !case_name) return attached->case_name == case_name;
+  return strcmp(attached->case_name, case_name) == 0;
 }
 
 /* Places, axes, frames and specification geometry go with the part. Components stay as they were given. */
@@ -46,54 +46,53 @@ static wh_status move_geometry(wh_attribute *attribute, const wh_transform *tran
 }
 
 static wh_status move(const void *payload, const wh_transform *transform, void **moved) {
-  const wh_attachment *attachment = payload;
-  wh_attribute *copy = attachment->attribute ? wh_attribute_copy(attachment->attribute) : NULL;
+  const wh_attached *attached = payload;
+  wh_attribute *copy = attached->attribute ? wh_attribute_copy(attached->attribute) : NULL;
   wh_status status = copy ? move_geometry(copy, transform) : WH_OK;
-  if (!status) *moved = wh_attachment_new(attachment->case_name, copy);
+  if (!status) *moved = wh_attached_new(attached->case_name, copy);
   wh_release(copy);
   return status;
 }
 
 static bool same(const void *first, const void *second) {
-  const wh_attachment *a = first, *b = second;
-  if (!wh_attachment_is_of(a, b->case_name)) return false;
+  const wh_attached *a = first, *b = second;
+  if (!wh_attached_is_of(a, b->case_name)) return false;
   return a->attribute && b->attribute ? wh_attributes_equal(a->attribute, b->attribute)
                                       : a->attribute == b->attribute;
 }
 
 static bool binds(const void *payload) {
-  const wh_attribute *attribute = ((const wh_attachment *)payload)->attribute;
+  const wh_attribute *attribute = ((const wh_attached *)payload)->attribute;
   if (!attribute) return false;
   wh_attr_type type = wh_attr_traits_of(attribute->kind)->type;
   return type == WH_TYPE_ESSENTIAL || type == WH_TYPE_NATURAL || attribute->kind == WH_ATTR_MASS;
 }
 
 static void describe(const void *payload, wh_buffer *text) {
-  const wh_attachment *attachment = payload;
-  if (attachment->attribute)
-    wh_buffer_printf(text, "attr.%s of ", wh_attr_kind_name(attachment->attribute->kind));
-  if (attachment->case_name)
-    wh_buffer_printf(text, "case '%s'", attachment->case_name);
+  const wh_attached *attached = payload;
+  if (attached->attribute)
+    wh_buffer_printf(text, "attr.%s of ", wh_attr_kind_name(attached->attribute->kind));
+  if (attached->case_name)
+    wh_buffer_printf(text, "case '%s'", attached->case_name);
   else
     wh_buffer_printf(text, "the model");
 }
 
-const wh_tag_class wh_attachment_class = {.move = move, .same = same, .binds = binds, .describe = describe};
+const wh_tag_class wh_attached_class = {.move = move, .same = same, .binds = binds, .describe = describe};
 
 const wh_tag *wh_state_case(const wh_state *state, const char *name) {
   for (int i = 0; i < state->tags.count; i++) {
-    const wh_attachment *attachment = wh_tag_attachment(state->tags.at[i]);
-    if (attachment && !attachment->attribute && wh_attachment_is_of(attachment, name))
-      return state->tags.at[i];
+    const wh_attached *attached = wh_tag_attached(state->tags.at[i]);
+    if (attached && !attached->attribute && wh_attached_is_of(attached, name)) return state->tags.at[i];
   }
   return NULL;
 }
 
 int wh_model_attach(wh_model *model, const char *case_name, const wh_attribute *attribute,
                     const wh_ints *on) {
-  wh_attachment *attachment = wh_attachment_new(case_name, attribute);
-  int serial = wh_model_add_tag(model, &wh_attachment_class, attachment, on, "attach");
-  wh_release(attachment);
+  wh_attached *attached = wh_attached_new(case_name, attribute);
+  int serial = wh_model_add_tag(model, &wh_attached_class, attached, on, "attach");
+  wh_release(attached);
   return serial;
 }
 
@@ -109,8 +108,8 @@ void wh_model_remove_case(wh_model *model, const char *name) {
   wh_state *before = wh_retain(wh_model_state(model));
   wh_transaction transaction = wh_model_begin(model);
   for (int i = 0; i < before->tags.count; i++) {
-    const wh_attachment *attachment = wh_tag_attachment(before->tags.at[i]);
-    if (attachment && wh_attachment_is_of(attachment, name))
+    const wh_attached *attached = wh_tag_attached(before->tags.at[i]);
+    if (attached && wh_attached_is_of(attached, name))
       wh_model_remove_tag(model, before->tags.at[i]->serial, "remove case");
   }
   wh_model_end(model, transaction, true, "remove case");

@@ -6,21 +6,21 @@
 #include "attr/problem.h"
 #include "model/model.h"
 
-/* The payload of a tag of wh_attachment_class. A shared object. */
+/* The payload of a tag of wh_attached_class. A shared object. */
 typedef struct {
   wh_shared shared;
   char *case_name;         /* NULL for the model's own attributes */
   wh_attribute *attribute; /* NULL for the tag that stands for the case itself */
-} wh_attachment;
+} wh_attached;
 
-extern const wh_tag_class wh_attachment_class;
+extern const wh_tag_class wh_attached_class;
 
 /* Copies the name and retains the attribute. */
-wh_attachment *wh_attachment_new(const char *case_name, const wh_attribute *attribute);
+wh_attached *wh_attached_new(const char *case_name, const wh_attribute *attribute);
 /* NULL for a tag of another class. */
-const wh_attachment *wh_tag_attachment(const wh_tag *tag);
+const wh_attached *wh_tag_attached(const wh_tag *tag);
 /* Whether it belongs to that case or, for NULL, to the model. */
-bool wh_attachment_is_of(const wh_attachment *attachment, const char *case_name);
+bool wh_attached_is_of(const wh_attached *attached, const char *case_name);
 
 /* The tag of a case, or NULL. */
 const wh_tag *wh_state_case(const wh_state *state, const char *name);

@@ -7,7 +7,7 @@
 #include "model/operators.h"
 
 static bool is_load_or_support(const wh_attribute *attribute) {
-  return wh_attachment_class.binds(&(wh_attachment){.attribute = (wh_attribute *)attribute});
+  return wh_attached_class.binds(&(wh_attached){.attribute = (wh_attribute *)attribute});
 }
 
 static wh_status add_tag(wh_problem *problem, const wh_tag *tag, const wh_attribute *attribute) {
@@ -32,9 +32,9 @@ static wh_status add_tag(wh_problem *problem, const wh_tag *tag, const wh_attrib
 static wh_status gather(wh_problem *problem, const wh_state *state, const char *case_name) {
   wh_status status = WH_OK;
   for (int i = 0; !status && i < state->tags.count; i++) {
-    const wh_attachment *attachment = wh_tag_attachment(state->tags.at[i]);
-    if (attachment && attachment->attribute && wh_attachment_is_of(attachment, case_name))
-      status = add_tag(problem, state->tags.at[i], attachment->attribute);
+    const wh_attached *attached = wh_tag_attached(state->tags.at[i]);
+    if (attached && attached->attribute && wh_attached_is_of(attached, case_name))
+      status = add_tag(problem, state->tags.at[i], attached->attribute);
   }
   return status;
 }

@@ -17,12 +17,12 @@ static const char *element_type(const wh_run *run, int order, const wh_problem *
 }
 
 /* Plane elements must go anticlockwise about z. */
-static bool is_turned(const wh_listing *listing, const wh_run *run, const char *type) {
-  if (type[0] != 'C' || type[1] == '3') return false;
-  const int *nodes = wh_run_nodes(listing, run, 0);
-  const wh_vec3 *places = listing->numbering.places.at;
-  return wh_cross(wh_sub(places[nodes[1]], places[nodes[0]]), wh_sub(places[nodes[2]], places[nodes[0]])).z <
-         0;
+static bool is_clockwise(const wh_listing *listing, wh_shape shape, int element) {
+  const int *corners = wh_mesh_corners(listing->mesh, shape, listing->elements.at[element]);
+  wh_vec3 first = wh_mesh_point(listing->mesh, corners[0]);
+  return wh_cross(wh_sub(wh_mesh_point(listing->mesh, corners[1]), first),
+                  wh_sub(wh_mesh_point(listing->mesh, corners[2]), first))
+             .z < 0;
 }
 
 static void write_run(FILE *stream, const wh_listing *listing, const wh_run *run, const wh_problem *problem) {
@@ -30,7 +30,8 @@ static void write_run(FILE *stream, const wh_listing *listing, const wh_run *run
   const char *type = element_type(run, listing->numbering.order, problem);
   const int *position =
       run->shape == WH_LINE && listing->numbering.order == 2 ? BEAM : wh_vtk_order(run->shape);
-  if (is_turned(listing, run, type)) position = TURNED[run->shape == WH_QUAD];
+  bool plane = type[0] == 'C' && type[1] != '3';
+  if (plane && is_clockwise(listing, run->shape, run->first)) position = TURNED[run->shape == WH_QUAD];
   fprintf(stream, "*ELEMENT, TYPE=%s, ELSET=BODY_%d", type, run->entity);
   for (int i = 0; i < run->count; i++) {
     const int *nodes = wh_run_nodes(listing, run, i);
@@ -51,9 +52,11 @@ static void write_set(FILE *stream, const char *keyword, const char *label, cons
   fputc('\n', stream);
 }
 
-int wh_inp_side(wh_element_side side) {
+int wh_inp_side(const wh_listing *listing, wh_element_side side) {
   static const int NUMBERS[WH_SHAPES][6] = {{1},          {1, 2, 3},       {1, 2, 3, 4},
                                             {3, 4, 2, 1}, {1, 2, 3, 5, 4}, {1, 3, 6, 4, 5, 2}};
+  if (side.shape < WH_TET && is_clockwise(listing, side.shape, side.element))
+    return wh_shapes[side.shape].edges - side.side;
   return NUMBERS[side.shape][side.side];
 }
 
@@ -70,7 +73,7 @@ static void write_group(FILE *stream, const wh_listing *listing, const wh_group 
   wh_listing_sides_on(listing, &group->entities, &sides);
   for (int i = 0; i < sides.count && sides.at[i].shape >= WH_TET; i++) {
     if (!i) fprintf(stream, "*SURFACE, NAME=%s, TYPE=ELEMENT\n", label);
-    fprintf(stream, "%d, S%d\n", sides.at[i].element + 1, wh_inp_side(sides.at[i]));
+    fprintf(stream, "%d, S%d\n", sides.at[i].element + 1, wh_inp_side(listing, sides.at[i]));
   }
   WH_FREE(nodes);
   WH_FREE(elements);

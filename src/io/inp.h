@@ -10,7 +10,7 @@
 
 /* `problem` gives the sections. Without one, sheets are shells. */
 void wh_write_inp_mesh(FILE *stream, const wh_listing *listing, const wh_problem *problem);
-/* The number by which decks name a side of an element. */
-int wh_inp_side(wh_element_side side);
+/* The number by which decks name a side of a solid's or a plane model's element. */
+int wh_inp_side(const wh_listing *listing, wh_element_side side);
 
 #endif

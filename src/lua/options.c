@@ -17,7 +17,7 @@ static const struct {
     [WH_STRESS] = {0, 2e4, "MPa", "2e5 * units.Pa"},
     [WH_ACCELERATION] = {100, 1e10, "mm/s^2", "9.81 * units.m"},
     [WH_FILM_COEFFICIENT] = {1e-4, 300, "mW/(mm^2 K)", "25 * units.W / units.m ^ 2"},
-    [WH_TEMPERATURE] = {0, 4000, "degrees Celsius", "20"},
+    [WH_CELSIUS] = {0, 4000, "degrees Celsius", "20"},
 };
 
 void wh_lua_doubt(const char *what, double value, wh_quantity quantity) {

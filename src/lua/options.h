@@ -44,7 +44,7 @@ typedef enum {
   WH_STRESS,
   WH_ACCELERATION,
   WH_FILM_COEFFICIENT,
-  WH_TEMPERATURE,
+  WH_CELSIUS,
   WH_QUANTITIES
 } wh_quantity;
 
