@@ -1,0 +1,4 @@
+local core = require "core"
+
+---@param thing? any
+core.public("").help = function(thing) print(require("help").text(thing)) end
