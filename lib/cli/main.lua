@@ -91,6 +91,7 @@ end
 ---@return integer status 0 done, 1 failed, 2 wrong call
 return function(words)
   local done, outcome = protect(function()
+    if words[1] == "--batch-job" then return require("batch.job")(table.unpack(words, 2)) end
     if not COMMANDS[words[1]] then return interpret(words) end
     return arguments.run(words[1], require("commands." .. words[1]), { table.unpack(words, 2) })
   end)
