@@ -26,7 +26,7 @@ CORE_OBJECTS := $(call objects,$(filter-out $(APP_SOURCES),$(SOURCES))) $(BUILD)
 EMBEDDED := $(sort $(shell find lib -type f) $(wildcard scripts/commands/*.lua src/lua/bind_*.c))
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%.t,$(wildcard tests/unit/*.c))
 
-.PHONY: all module setup test clean
+.PHONY: all module setup test sanitize format lint tidy bench reference install deb clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -72,7 +72,54 @@ TESTS ?= $(UNIT_TESTS) $(wildcard tests/lua/*.lua tests/cli/*.lua)
 test: all module $(filter %.t,$(TESTS))
 	WHITTLE=$(abspath $(BUILD)/whittle) prove -j$(JOBS) --exec tests/support/run.sh $(TESTS)
 
+# The same tests under the address and undefined-behaviour sanitizers. A stock Lua cannot load that module.
+SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+sanitize:
+	SANITIZED=1 LSAN_OPTIONS=suppressions=$(CURDIR)/tests/support/leaks.txt:print_suppressions=0 \
+	  ASAN_OPTIONS=allocator_may_return_null=1 $(MAKE) BUILD=$(BUILD)/sanitize OPTIMIZE="-O1 -g1 $(SANITIZERS)" test
+
+C_FILES = $(shell find src tests -name '*.[ch]' -o -name '*.[ch]pp')
+format:
+	@clang-format -i $(C_FILES)
+
+FILES ?= $(SOURCES)
+tidy: $(patsubst %,$(BUILD)/tidy/%.ok,$(filter %.c %.cpp,$(FILES)))
+$(BUILD)/tidy/%.ok: % .clang-tidy
+	@mkdir -p $(@D)
+	@clang-tidy --quiet $< -- $(if $(filter %.c,$<),$(ALL_CFLAGS),$(ALL_CXXFLAGS)) > $@.log 2>&1 || { cat $@.log; exit 1; }
+	@$(CC) $(INCLUDES) -MM -MP -MT $@ $< > $@.d
+	@touch $@
+
+lint: tidy
+	@clang-format --dry-run -Werror $(C_FILES)
+	luacheck -q .
+	shellcheck run .ci/run $(shell find scripts tests packaging -name '*.sh' -o -name '*.bash')
+
+# make bench PARTS=folder [BENCH=tests/bench/one.lua]
+bench: all
+	scripts/setup.sh bench
+	WHITTLE=$(abspath $(BUILD)/whittle) scripts/bench.sh $(BUILD)/peers "$(PARTS)" $(BENCH)
+
+reference:
+	lua5.4 scripts/reference.lua lib/types/*.lua > doc/reference.md
+
+SHARE = $(DESTDIR)$(PREFIX)/share
+LUA_MODULES ?= $(PREFIX)/lib/lua/5.4
+install: all module
+	install -Ds $(BUILD)/whittle $(DESTDIR)$(PREFIX)/bin/whittle
+	install -Ds -m 644 $(BUILD)/whittle.so $(DESTDIR)$(LUA_MODULES)/whittle.so
+	install -D -m 644 packaging/whittle.1 $(SHARE)/man/man1/whittle.1
+	install -D -m 644 packaging/whittle.bash $(SHARE)/bash-completion/completions/whittle
+	install -D -m 644 packaging/whittle.zsh $(SHARE)/zsh/site-functions/_whittle
+	install -d $(SHARE)/whittle $(SHARE)/doc/whittle
+	cp -R lib/types lib/wizards examples $(SHARE)/whittle/
+	cp -R README.md LICENSE doc $(SHARE)/doc/whittle/
+
+deb: all module
+	$(MAKE) install DESTDIR=$(BUILD)/deb PREFIX=/usr
+	packaging/deb.sh $(BUILD)/deb $(BUILD)
+
 clean:
 	rm -rf $(BUILD)
 
--include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
+-include $(shell find $(BUILD)/obj $(BUILD)/tidy -name '*.d' 2>/dev/null)

@@ -28,7 +28,7 @@ local function list_virtual(part, path)
     end
   end
   if #rows == 0 then return end
-  print(("\nOnly virtual topology can hold these, so %s still has them; a .whittle file keeps them suppressed:"):format(path))
+  print(("\n%s still has these, which only virtual topology can hold (a .whittle file does):"):format(path))
   print(require("tabulate")({ "", "feature", "size", "at", "fix" }, rows))
 end
 
