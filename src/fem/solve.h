@@ -36,9 +36,9 @@ typedef struct {
   double tolerance; /* relative: of what is watched, else of frequencies, else of the energy norm */
   const wh_query *watch;
   int watch_count;
-  bool free;           /* take out the rigid motions that the supports leave */
-  const wh_mesh *mesh; /* of the problem's topology: start from it as it is */
-  double max_dofs, max_seconds;
+  bool free;                    /* take out the rigid motions that the supports leave */
+  const wh_mesh *mesh;          /* of the problem's topology: start from it as it is */
+  double max_dofs, max_seconds; /* 0 is 4e6 and 600; the first step is always finished */
 } wh_solve_options;
 
 /* The exact value lies within value +- error. */
@@ -68,10 +68,13 @@ typedef struct {
 } wh_solve_step;
 
 typedef enum {
-  WH_SINGULAR_REENTRANT, /* a corner or edge that turns into the material */
-  WH_SINGULAR_SUPPORT,   /* the rim of a support */
-  WH_SINGULAR_MATERIALS, /* where materials or sections meet at a boundary */
-  WH_SINGULAR_LOAD,      /* a load or support without area, or a jump in a load or a prescribed value */
+  WH_SINGULAR_REENTRANT,     /* a corner or edge that turns into the material */
+  WH_SINGULAR_SUPPORT,       /* the rim of a support */
+  WH_SINGULAR_MATERIALS,     /* where materials or sections meet at a boundary */
+  WH_SINGULAR_LOAD,          /* a load without area */
+  WH_SINGULAR_JUMP,          /* in a load or a prescribed value */
+  WH_SINGULAR_POINT_SUPPORT, /* a support, spring or vibrating mass without area, which has no stiffness */
+  WH_SINGULAR_OBSERVED,      /* none of those, but the values show it */
   WH_SINGULAR_CAUSES
 } wh_singular_cause;
 
@@ -95,8 +98,10 @@ typedef enum {
   WH_END_MAX_SECONDS,
   WH_END_INTERRUPTED,
   WH_END_MEMORY,
-  WH_END_SINGULAR, /* what was asked for is unbounded; everything else that was watched has converged */
-  WH_END_STALLED   /* the method can do no better: the highest degree, rounding, or the mesher */
+  WH_END_SINGULAR,  /* what was asked for is unbounded; everything else that was watched has converged */
+  WH_END_INHERITED, /* the error of a load that is itself a result is above the tolerance */
+  WH_END_NEAR_ZERO, /* a watched value without `absolute` cannot be told from zero */
+  WH_END_STALLED    /* the method can do no better: the highest degree, rounding, or the mesher */
 } wh_ending;
 
 /* "max_dofs was reached", ... */
@@ -138,6 +143,10 @@ wh_status wh_answer_peaks(const wh_answer *answer, int mode, const wh_query *que
  */
 bool wh_answer_state(const wh_answer *answer, int mode, wh_vec3 at, wh_side side, wh_state *state,
                      wh_state *errors);
+/* The nearest point of the mesh, however far; returns the distance. Any thread may call it. */
+double wh_answer_locate(const wh_answer *answer, wh_vec3 at, int *element, wh_vec3 *reference);
+/* The dual solution of a watched value, which is its change for a unit load; false if it has none. */
+bool wh_answer_influence(const wh_answer *answer, int watched, wh_solution *dual);
 /* An element's degree, and its share of the squared error in the energy norm. */
 int wh_answer_degree(const wh_answer *answer, int element);
 double wh_answer_element_error(const wh_answer *answer, int element);

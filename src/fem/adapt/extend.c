@@ -1,0 +1,242 @@
+/* From the elements that carry the error to the next mesh and degrees.
+ *
+ * Where the solution is smooth the degree rises. At a singular place the mesh is graded, and the degree rises
+ * behind the new layer. Where higher degrees have stopped paying, or the map is at fault, elements are
+ * halved. */
+#include "fem/adapt/layout.h"
+#include "mesh/grade.h"
+
+#include <float.h>
+
+/* An extended element is expected to lose this share of its error. */
+static const double EXPECTED_GAIN = 0.7;
+/* A step aims this far below what is allowed, so as not to fall just short. */
+static const double MARGIN = 0.6;
+/* The least and the most of an error whose elements are extended in one step. */
+static const double LEAST_BULK = 0.4, MOST_BULK = 0.92;
+/* Of a graded layer's size to the last. Theory's best is 0.17; in solids flat elements slow the solver. */
+static const double SHEET_RATIO = 0.2, SOLID_RATIO = 0.3;
+/* A degree that leaves more than this share of the last one's change is not worth following with another. */
+static const double SLOW_DECAY = 0.4;
+/* In solids a layer costs more than a degree until here; and beyond here, a degree more than halving. */
+enum { SOLID_GRADING_DEGREE = 4, SOLID_HIGHEST_USEFUL_DEGREE = 7, LEAST_DEGREE_TO_HALVE = 4 };
+
+/* What is to become of each element of a mesh, through its refinements. */
+typedef struct {
+  int degree;
+  bool raise, halve;
+} fate;
+
+typedef struct {
+  const wh_stage *stage;
+  const wh_solve_options *options;
+  wh_mesh *mesh;
+  fate *fates[WH_SHAPES];
+  double *ratios; /* for each of the stage's nodes: as in wh_grading */
+  bool graded, changed;
+} plan;
+
+/* The unknowns that one more degree adds, about. */
+static double cost_of(const wh_stage *stage, int element) {
+  return pow(wh_stage_degree(stage, element), wh_element_cell(stage->complex, element)->dimension - 1);
+}
+
+/* Doerfler's marking: the elements with most error for their cost, until they hold a bulk of it. */
+static void mark_goal(const wh_stage *stage, const wh_goal *goal, double effort, bool *marked) {
+  int count = stage->complex->elements.count, *order = WH_NEW(int, count);
+  double *keys = WH_NEW(double, count), total = 0;
+  for (int element = 0; element < count; element++) {
+    keys[element] = -goal->shares[element] / cost_of(stage, element);
+    total += goal->shares[element];
+  }
+  wh_sort_order(keys, count, order);
+  double bulk =
+      goal->keep == 0 ? 1 : wh_clamp((1 - MARGIN * goal->keep) / EXPECTED_GAIN, LEAST_BULK, MOST_BULK);
+  double left = effort * bulk * total;
+  for (int i = 0; i < count && left > 0 && keys[order[i]] < 0; i++) {
+    marked[order[i]] = true;
+    left -= goal->shares[order[i]];
+  }
+  free(keys);
+  free(order);
+}
+
+static fate *fate_of(const plan *next, int element) {
+  wh_element source = wh_element_source(next->stage->complex, element);
+  return &next->fates[source.shape][source.index];
+}
+
+static double worst_decay(const wh_stage *stage, int element) {
+  double worst = 0, largest = 0;
+  for (int i = 0; i < stage->track_count; i++) {
+    const wh_local_error *local = &stage->tracks[i].local[element];
+    double share = local->change / wh_max(stage->tracks[i].change, DBL_MIN);
+    if (share <= largest || isnan(local->decay)) continue;
+    largest = share;
+    worst = local->decay;
+  }
+  return worst;
+}
+
+/* Grades towards the element's singular corners; in a sheet, with `suspects`, towards any vertex of the
+ * model. Says whether there were any. */
+static bool grade_corners(plan *next, int element, bool suspects) {
+  const wh_complex *complex = next->stage->complex;
+  bool solid = wh_element_cell(complex, element)->dimension == 3, any = false;
+  const int *vertices;
+  for (int k = wh_element_vertices(complex, element, &vertices) - 1; k >= 0; k--) {
+    const wh_cell *vertex = &complex->cells.at[vertices[k]];
+    if (!wh_stage_place(next->stage, vertices[k]) && !(suspects && !solid && vertex->entity)) continue;
+    next->ratios[vertex->source] = solid ? SOLID_RATIO : SHEET_RATIO;
+    any = next->graded = true;
+  }
+  return any;
+}
+
+static void choose_h_or_p(plan *next, int element) {
+  const wh_stage *stage = next->stage;
+  fate *own = fate_of(next, element);
+  int dimension = wh_element_cell(stage->complex, element)->dimension;
+  int highest = dimension == 3 ? SOLID_HIGHEST_USEFUL_DEGREE : stage->complex->greatest_degree;
+  bool slow = own->degree >= stage->complex->least_degree + LEAST_DEGREE_TO_HALVE - 1 &&
+              worst_decay(stage, element) > SLOW_DECAY;
+  bool misshapen =
+      wh_ints_holds(&stage->level[WH_FINE]->space->lowered, element) &&
+      wh_stage_geometry_error(stage, &stage->tracks[0], element) > stage->tracks[0].local[element].change;
+  bool may_grade = dimension == 2 || (dimension == 3 && own->degree >= SOLID_GRADING_DEGREE);
+  bool exhausted = own->degree >= highest;
+  if (may_grade && grade_corners(next, element, slow || exhausted))
+    own->raise = dimension == 2;
+  else if (slow || misshapen || exhausted)
+    own->halve = true;
+  else
+    own->raise = true;
+}
+
+static void extend_element(plan *next, int element) {
+  fate *own = fate_of(next, element);
+  wh_extension method = next->options->method;
+  if (method == WH_EXTEND_P || !wh_mesh_is_simplicial(next->mesh))
+    own->raise = method != WH_EXTEND_H;
+  else if (method == WH_EXTEND_H)
+    own->halve = true;
+  else if (!next->options->uniform)
+    choose_h_or_p(next, element);
+  else {
+    own->raise = true;
+    own->halve = own->degree == next->stage->complex->greatest_degree;
+    grade_corners(next, element, false);
+  }
+  own->raise &= own->degree < next->stage->complex->greatest_degree;
+  next->changed |= own->raise || own->halve || next->graded;
+}
+
+static void adopt(plan *next, wh_mesh *mesh, wh_lineage *lineage) {
+  for (wh_shape shape = 0; shape < WH_SHAPES; shape++) {
+    fate *fates = WH_NEW(fate, wh_mesh_count(mesh, shape));
+    for (int i = 0; i < wh_mesh_count(mesh, shape); i++)
+      fates[i] = next->fates[shape][lineage->parent[shape].at[i]];
+    free(next->fates[shape]);
+    next->fates[shape] = fates;
+  }
+  wh_release(next->mesh);
+  next->mesh = mesh;
+  wh_lineage_free(lineage);
+}
+
+/* The elements at the tip of a new layer have shrunk, and need no higher degree. */
+static void spare_tips(plan *next, int old_nodes) {
+  for (wh_shape shape = 0; shape < WH_SHAPES && !next->options->uniform; shape++)
+    for (int i = 0; i < wh_mesh_count(next->mesh, shape); i++)
+      for (int k = 0; k < wh_shapes[shape].corners; k++) {
+        int node = wh_mesh_corners(next->mesh, shape, i)[k];
+        if (node < old_nodes && next->ratios[node] > 0) next->fates[shape][i].raise = false;
+      }
+}
+
+static wh_status apply_grading(plan *next) {
+  wh_grading grading = {.ratios = next->ratios};
+  for (int i = 0; i < next->stage->places.count; i++)
+    WH_PUSH(grading.along, next->stage->places.at[i].entity);
+  wh_ints_unique(&grading.along);
+  int old_nodes = next->mesh->nodes.count;
+  wh_mesh *mesh;
+  wh_lineage lineage = {0};
+  wh_status status = wh_mesh_grade(next->mesh, &grading, &mesh, &lineage);
+  WH_FREE(grading.along);
+  if (status) return status;
+  adopt(next, mesh, &lineage);
+  spare_tips(next, old_nodes);
+  return WH_OK;
+}
+
+/* Where no valid layer can be cut, the elements at the singular places are halved instead. */
+static void halve_instead(plan *next) {
+  for (wh_shape shape = 0; shape < WH_SHAPES; shape++)
+    for (int i = 0; i < wh_mesh_count(next->mesh, shape); i++)
+      for (int k = 0; k < wh_shapes[shape].corners; k++)
+        next->fates[shape][i].halve |=
+            next->fates[shape][i].degree && next->ratios[wh_mesh_corners(next->mesh, shape, i)[k]] > 0;
+}
+
+static wh_status apply_halving(plan *next) {
+  WH_ARRAY(wh_element) marked = {0};
+  for (wh_shape shape = 0; shape < WH_SHAPES; shape++)
+    for (int i = 0; i < wh_mesh_count(next->mesh, shape); i++)
+      if (next->fates[shape][i].halve) WH_PUSH(marked, (wh_element){shape, i});
+  if (!marked.count) return WH_OK;
+  int dimension = next->stage->complex->dimension;
+  int times = next->options->uniform                 ? dimension
+              : next->options->method == WH_EXTEND_H ? wh_imin(dimension, 2)
+                                                     : 1;
+  wh_mesh *mesh;
+  wh_lineage lineage = {0};
+  wh_status status = wh_mesh_refine(next->mesh, marked.at, marked.count, times, &mesh, &lineage);
+  if (!status) adopt(next, mesh, &lineage);
+  WH_FREE(marked);
+  return status;
+}
+
+static wh_status carry_out(plan *next, wh_layout *layout) {
+  const wh_complex *old = next->stage->complex;
+  wh_status status = next->graded ? apply_grading(next) : WH_OK;
+  if (status == WH_FAILED) halve_instead(next);
+  if (!status || status == WH_FAILED) status = apply_halving(next);
+  if (status) return status;
+  if (next->mesh == old->mesh)
+    layout->complex = wh_retain(old);
+  else
+    status = wh_complex_new(old->problem, next->mesh, old->analysis, &layout->complex);
+  if (status) return status;
+  layout->degrees = WH_NEW(int, layout->complex->elements.count);
+  for (int element = 0; element < layout->complex->elements.count; element++) {
+    wh_element source = wh_element_source(layout->complex, element);
+    const fate *own = &next->fates[source.shape][source.index];
+    layout->degrees[element] = own->degree + own->raise;
+  }
+  return WH_OK;
+}
+
+wh_status wh_next_layout(const wh_stage *stage, const wh_solve_options *options, const wh_verdict *verdict,
+                         double effort, wh_layout *layout) {
+  const wh_complex *complex = stage->complex;
+  plan next = {stage, options, wh_retain(complex->mesh),
+               .ratios = WH_NEW(double, complex->mesh->nodes.count)};
+  for (wh_shape shape = 0; shape < WH_SHAPES; shape++)
+    next.fates[shape] = WH_NEW(fate, wh_mesh_count(next.mesh, shape));
+  bool *marked = WH_NEW(bool, complex->elements.count);
+  for (int i = 0; i < verdict->goals.count; i++) mark_goal(stage, &verdict->goals.at[i], effort, marked);
+  for (int element = 0; element < complex->elements.count; element++) {
+    fate *own = fate_of(&next, element);
+    own->degree = wh_stage_degree(stage, element);
+    bool lacks_lower_level = options->method != WH_EXTEND_H && own->degree == complex->least_degree;
+    if (marked[element] || options->uniform || lacks_lower_level) extend_element(&next, element);
+    own->raise |= lacks_lower_level;
+  }
+  wh_status status = next.changed ? carry_out(&next, layout) : WH_OK;
+  for (wh_shape shape = 0; shape < WH_SHAPES; shape++) free(next.fates[shape]);
+  free(marked);
+  free(next.ratios);
+  wh_release(next.mesh);
+  return status;
+}

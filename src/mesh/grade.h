@@ -1,0 +1,22 @@
+/* Geometric grading: one layer of small or thin elements, cut from those that touch chosen nodes.
+ *
+ * Each edge that leaves such a node is split close to it. Around a lone node that makes a scaled copy of its
+ * elements, and along a line of nodes a layer of stretched ones. The old elements are unions of new ones. For
+ * meshes of simplices; the results are as in mesh/refine.h. */
+#ifndef WH_MESH_GRADE_H
+#define WH_MESH_GRADE_H
+
+#include "mesh/refine.h"
+
+typedef struct {
+  /* For each node of the mesh: the layer's depth as a share of the edges that leave it, or 0 for no layer. */
+  const double *ratios;
+  /* Unless NULL, for each node: the layer's depth as a distance from the lines, in place of a ratio. */
+  const double *widths;
+  wh_ints along; /* ascending: the model edges whose lines lie in the layer, and stay whole */
+} wh_grading;
+
+wh_status wh_mesh_grade(const wh_mesh *mesh, const wh_grading *grading, wh_mesh **graded,
+                        wh_lineage *lineage);
+
+#endif
