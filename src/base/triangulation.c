@@ -165,10 +165,8 @@ static void split_side(wh_triangulation *plane, int index, int k, int point) {
            (int[4]){first.winding, first.winding, second.winding, second.winding});
 }
 
-int wh_triangulation_insert(wh_triangulation *plane, wh_uv point) {
-  wh_uv low = plane->points.at[0], high = plane->points.at[2];
-  if (!(point.u > low.u && point.u < high.u && point.v > low.v && point.v < high.v)) return -1;
-  int index = wh_triangulation_locate(plane, point, WH_LAST(plane->triangle_of)), on_side = -1;
+int wh_triangulation_insert_in(wh_triangulation *plane, wh_uv point, int index) {
+  int on_side = -1;
   const wh_triangle *triangle = &plane->triangles.at[index];
   for (int k = 0; k < 3; k++) {
     wh_uv corner = plane->points.at[triangle->corner[k]];
@@ -182,6 +180,13 @@ int wh_triangulation_insert(wh_triangulation *plane, wh_uv point) {
   if (on_side >= 0) split_side(plane, index, on_side, fresh);
   settle_around_point(plane);
   return fresh;
+}
+
+int wh_triangulation_insert(wh_triangulation *plane, wh_uv point) {
+  wh_uv low = plane->points.at[0], high = plane->points.at[2];
+  if (!(point.u > low.u && point.u < high.u && point.v > low.v && point.v < high.v)) return -1;
+  return wh_triangulation_insert_in(plane, point,
+                                    wh_triangulation_locate(plane, point, WH_LAST(plane->triangle_of)));
 }
 
 /* The place of a point along a Z-order curve through the frame, from 0 to 1. */

@@ -32,6 +32,8 @@ void wh_triangulation_free(wh_triangulation *plane);
 /* Returns the index of the point: an earlier one if it is already there, or -1 outside the frame. A point on
  * a segment splits it. The search starts at the last point, so neighbours in a row are fast. */
 int wh_triangulation_insert(wh_triangulation *plane, wh_uv point);
+/* The same for a point that is known to lie in the triangle `index`, and not on the frame. */
+int wh_triangulation_insert_in(wh_triangulation *plane, wh_uv point, int index);
 /* Inserts many points, in an order that is fast whatever theirs is, and gives each one's index. */
 void wh_triangulation_insert_all(wh_triangulation *plane, const wh_uv *points, int count, int *indices);
 /* Makes the segment between two points a side of the triangulation, or a chain of sides if it runs through

@@ -10,9 +10,9 @@ typedef enum { WH_METHOD_AUTO, WH_METHOD_MEDIAL, WH_METHOD_COARSEST } wh_mesh_me
 enum { WH_DEFAULT_MAX_ELEMENTS = 20000000 };
 
 /* A zeroed one asks for the defaults. */
-typedef struct {
+typedef struct wh_mesh_options {
   double size;      /* the edge length aimed at where nothing asks for less; 0 is a tenth of the diagonal */
-  int order;        /* 2 puts middles on the true geometry; 0 is 1 */
+  int order;        /* 1 or 2; at 2 an element may follow a wider arc. 0 is 1 */
   double angle;     /* radians by which an element's normal may stray from the surface's; 0 leaves it open */
   double deviation; /* how far an element may stray from the surface; 0 leaves it open */
   wh_element_choice element; /* on faces that bound no region */

@@ -1,0 +1,13 @@
+/* The first triangles of a plane face, made in its own plane from the wireframe's lines. */
+#ifndef WH_MESH_SURFACE_FLAT_H
+#define WH_MESH_SURFACE_FLAT_H
+
+#include "mesh/surface/web.h"
+
+/* Fills an empty web. Where the lines cross it fails, sets `*place`, and appends cuts that would part them;
+ * but after many `failures` it takes the crossing for a sloppiness of the model, and goes on. */
+bool wh_web_start_flat(wh_web *web, int failures, wh_cuts *cuts, wh_vec3 *place);
+/* The unit normal of a plane face. */
+wh_vec3 wh_flat_normal(const wh_topology *topology, int face);
+
+#endif

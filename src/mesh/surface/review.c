@@ -1,0 +1,164 @@
+#include "mesh/surface/review.h"
+
+#include "mesh/jacobian.h"
+#include "mesh/surface/gauge.h"
+
+/* A triangle is distorted below this ratio of Jacobians, and leans over below this cosine with the surface.
+ */
+#define LEAST_JACOBIAN TUNE("JAC", 0.25)
+static const double LEAST_TILT = 0.55;
+/* A side is to blame for that only if it bulges by this share of the triangle's height over it. */
+static const double BLAMED_BULGE = 0.04;
+/* Two lines that meet at less than this are tangent, and no cut will mend the corner between them. */
+static const double CUSP_ANGLE = 12 * WH_DEGREE;
+/* A line beside a triangle of less than this mean ratio is cut, down to this share of the size. */
+#define NEEDLE TUNE("NEEDLE", 0.08)
+#define NEEDLE_FLOOR TUNE("NFLOOR", 0.3)
+/* How far a curved triangle may miss the surface, over its region's depth and over its own length. */
+static const double MISS_OF_DEPTH = 0.01, MISS_OF_LENGTH = 0.002, ROUGH_MISS_OF_LENGTH = 0.04,
+                    MOST_MISS_OF_LENGTH = 0.05;
+/* Normals may turn this much more along a line than along an inner side. */
+static const double RIM_BEND = 1.2;
+
+void wh_web_curve(wh_web *web) {
+  if (web->flat) return;
+  WH_RESIZE(web->middles, web->corner.count);
+  for (int side = 0; side < web->corner.count; side++) {
+    int back = web->twin.at[side];
+    if (web->corner.at[side] < 0 || back < side) continue;
+    const wh_knot *a = wh_side_knot(web, side), *b = wh_side_knot(web, back);
+    web->middles.at[side] = web->middles.at[back] = wh_web_project(web, wh_expected_middle(a, b), a, b);
+  }
+}
+
+wh_vec3 wh_side_bulge(const wh_web *web, int side) {
+  if (web->twin.at[side] < 0) return wh_side_rim(web, side)->bulge;
+  if (web->flat) return wh_v3(0, 0, 0);
+  return wh_sub(web->middles.at[side].at,
+                wh_lerp(wh_side_knot(web, side)->at, wh_side_knot(web, wh_next_side(side))->at, 0.5));
+}
+
+bool wh_remedy_side(const wh_web *web, int side, wh_vec3 facing, wh_remedies *remedies) {
+  const wh_rim *rim = wh_side_rim(web, side);
+  double length = wh_distance(wh_side_knot(web, side)->at, wh_side_knot(web, wh_next_side(side))->at);
+  if (!rim) {
+    WH_PUSH(remedies->presses, wh_side_tail(web, side));
+    WH_PUSH(remedies->presses, wh_side_head(web, side));
+    return true;
+  }
+  const wh_division *division = &web->wires->divisions[rim->edge];
+  if (division->frozen || length < division->shortest) return false;
+  WH_PUSH(remedies->cuts, wh_cut_facing(web->wires, rim->edge, wh_rim_line(web, rim), facing));
+  return true;
+}
+
+/* A triangle as a quadratic element. */
+typedef struct {
+  int first; /* side */
+  const wh_knot *corners[3];
+  wh_vec3 places[6], bulges[3], area;
+  double lengths[3];
+  int longest;
+} element;
+
+static element element_of(const wh_web *web, int triangle) {
+  element made = {.first = 3 * triangle};
+  for (int k = 0; k < 3; k++) {
+    made.corners[k] = wh_side_knot(web, made.first + k);
+    made.places[k] = made.corners[k]->at;
+  }
+  for (int k = 0; k < 3; k++) {
+    made.bulges[k] = wh_side_bulge(web, made.first + k);
+    made.places[3 + k] = wh_add(wh_lerp(made.places[k], made.places[(k + 1) % 3], 0.5), made.bulges[k]);
+    made.lengths[k] = wh_distance(made.places[k], made.places[(k + 1) % 3]);
+    if (made.lengths[k] > made.lengths[made.longest]) made.longest = k;
+  }
+  made.area = wh_cross(wh_sub(made.places[1], made.places[0]), wh_sub(made.places[2], made.places[0]));
+  return made;
+}
+
+static bool has_cusp(const wh_web *web, const element *triangle) {
+  for (int k = 0, before = 2; k < 3; before = k++) {
+    if (web->twin.at[triangle->first + k] >= 0 || web->twin.at[triangle->first + before] >= 0) continue;
+    wh_vec3 out = wh_step(wh_sub(triangle->places[(k + 1) % 3], triangle->places[k]), triangle->bulges[k], 4);
+    wh_vec3 back =
+        wh_step(wh_sub(triangle->places[before], triangle->places[k]), triangle->bulges[before], 4);
+    if (wh_angle(out, back) < CUSP_ANGLE) return true;
+  }
+  return false;
+}
+
+static bool remedy(const wh_web *web, const element *triangle, int k, wh_remedies *remedies) {
+  return wh_remedy_side(web, triangle->first + k, triangle->places[(k + 2) % 3], remedies);
+}
+
+/* Lines come first, since an inner side has had its chance to flip. */
+static bool remedy_distortion(const wh_web *web, const element *triangle, wh_remedies *remedies) {
+  int blamed = -1;
+  double most = BLAMED_BULGE * wh_norm(triangle->area);
+  for (int k = 0; k < 3; k++) {
+    bool inner = web->twin.at[triangle->first + k] >= 0;
+    double blame = wh_norm(triangle->bulges[k]) * triangle->lengths[k] * (inner ? 0.3 : 1);
+    if (blame <= most || ((inner || web->rough) && triangle->lengths[k] < 2 * web->shortest)) continue;
+    most = blame;
+    blamed = k;
+  }
+  return blamed >= 0 && remedy(web, triangle, blamed, remedies);
+}
+
+static bool is_distorted(const wh_web *web, const element *triangle) {
+  double tilt = wh_gauge_tilt(triangle->corners[0], triangle->corners[1], triangle->corners[2]);
+  double angle = web->rough ? 0 : web->wires->options.angle;
+  if (tilt < (angle > 0 ? cos(angle) : web->rough ? 0.2 : LEAST_TILT)) return true;
+  if (wh_norm2(triangle->bulges[0]) + wh_norm2(triangle->bulges[1]) + wh_norm2(triangle->bulges[2]) == 0)
+    return false;
+  return wh_jacobian_ratio(wh_tri6_jacobian(triangle->places, wh_unit(triangle->area), 0.1)) <
+             LEAST_JACOBIAN &&
+         !has_cusp(web, triangle);
+}
+
+static bool misses_surface(const wh_web *web, const element *triangle) {
+  double length = triangle->lengths[triangle->longest], deviation = web->wires->options.deviation, gaps = 0;
+  if (web->flat || (web->analytic && deviation <= 0) || length < 2 * web->shortest) return false;
+  wh_vec3 flat_centre = {{0}}, centre = {{0}};
+  for (int k = 0; k < 3; k++) {
+    flat_centre = wh_step(flat_centre, triangle->places[k], 1.0 / 3);
+    centre = wh_step(wh_step(centre, triangle->places[k], -1.0 / 9), triangle->places[3 + k], 4.0 / 9);
+    gaps += wh_distance(triangle->places[k], triangle->corners[k]->site.at);
+  }
+  wh_vec3 on_surface = wh_web_project(web, centre, triangle->corners[0], triangle->corners[1]).at;
+  if (deviation > 0 && wh_distance(on_surface, flat_centre) > deviation + gaps) return true;
+  double allowed = wh_clamp(MISS_OF_DEPTH * web->wires->depth[web->face], MISS_OF_LENGTH * length,
+                            MOST_MISS_OF_LENGTH * length);
+  if (web->rough) allowed = wh_max(allowed, ROUGH_MISS_OF_LENGTH * length);
+  return wh_distance(on_surface, centre) > allowed + gaps;
+}
+
+static bool is_needle(const wh_web *web, const element *triangle, int k) {
+  const double *lengths = triangle->lengths;
+  double squares = lengths[0] * lengths[0] + lengths[1] * lengths[1] + lengths[2] * lengths[2];
+  if (2 * sqrt(3) * wh_norm(triangle->area) >= NEEDLE * squares ||
+      lengths[k] < 0.7 * lengths[triangle->longest])
+    return false;
+  return web->wires->depth[web->face] > 0 &&
+         lengths[k] > 2 * NEEDLE_FLOOR * wh_size_at(web->wires->sizes, web->face, triangle->places[k]);
+}
+
+static bool twists(const wh_web *web, const element *triangle, int k) {
+  wh_vec3 first = triangle->corners[k]->normal, second = triangle->corners[(k + 1) % 3]->normal;
+  return !web->rough && triangle->lengths[k] > 2 * web->shortest && wh_norm2(first) > 0 &&
+         wh_norm2(second) > 0 &&
+         wh_distance(first, second) > (web->wires->options.angle > 0 ? 1.02 : RIM_BEND) * web->bend;
+}
+
+void wh_web_review(const wh_web *web, wh_remedies *remedies) {
+  for (int index = 0; index < web->quality.count; index++) {
+    if (web->corner.at[3 * (size_t)index] < 0 || (web->flat && web->quality.at[index] > 0.7)) continue;
+    element triangle = element_of(web, index);
+    if (is_distorted(web, &triangle) && remedy_distortion(web, &triangle, remedies)) continue;
+    if (misses_surface(web, &triangle) && remedy(web, &triangle, triangle.longest, remedies)) continue;
+    for (int k = 0; k < 3; k++)
+      if (web->twin.at[triangle.first + k] < 0 && (twists(web, &triangle, k) || is_needle(web, &triangle, k)))
+        remedy(web, &triangle, k, remedies);
+  }
+}

@@ -1,0 +1,260 @@
+/* Edges are divided twice: first each by itself, and then with the sizes that the short lines of that first
+ * division spread around them. */
+#include "mesh/surface/wireframe.h"
+
+#include "base/parallel.h"
+#include "mesh/surface/spacing.h"
+#include "mesh/surface/turn.h"
+
+/* Around the lines of an edge with n of them, the size starts at LOOSENESS + LONE_LOOSENESS / n of their
+ * length. */
+#define LOOSENESS TUNE("LOOSE", 1.2)
+#define LONE_LOOSENESS TUNE("LONE", 1.5)
+/* No detail spreads a size below this share of the one that is asked for. */
+#define FINEST_GRADING TUNE("FINEST", 0.02)
+/* Lines are not cut for their shape below this share of the diagonal, or this many times their ends' gaps. */
+static const double SHORTEST_SHARE = 1e-6, SHORTEST_GAPS = 4;
+/* A cut keeps this share of a line from its ends. */
+static const double CUT_MARGIN = 0.15;
+
+typedef struct {
+  wh_wireframe *wires;
+  wh_reals *places; /* by entity id */
+  int *least;       /* the same: how few lines an edge may have */
+} builder;
+
+double wh_wireframe_size(const wh_wireframe *wires, int entity, wh_vec3 point) {
+  return wh_spread_at(&wires->grading, point, wh_size_at(wires->sizes, entity, point));
+}
+
+static void add_vertex_nodes(wh_wireframe *wires) {
+  const wh_topology *topology = wires->topology;
+  for (int i = 0; i < topology->all[WH_VERTEX].count; i++) {
+    int id = topology->all[WH_VERTEX].at[i];
+    const wh_entity *vertex = &topology->entities.at[id];
+    wires->node_of[id] = wires->nodes.count;
+    WH_PUSH(wires->nodes, (wh_node){{vertex->at, {0, 0}, {0, vertex->pieces.at[0].id}}, id});
+  }
+}
+
+static void index_pieces(wh_wireframe *wires, const wh_track *track) {
+  for (int i = track->legs.count - 1; i >= 0; i--) {
+    const wh_leg *leg = &track->legs.at[i];
+    const wh_segment *segment = &track->brep->segments.at[leg->segment];
+    wires->leg_of[leg->segment] = i;
+    wires->along_of[segment->point[!leg->reversed]] = track->marks.at[leg->last].along;
+    wires->along_of[segment->point[leg->reversed]] = track->marks.at[leg->first].along;
+  }
+}
+
+static wh_status lay_track(void *context, int index, int thread) {
+  (void)thread;
+  wh_wireframe *wires = ((builder *)context)->wires;
+  int id = wires->topology->all[WH_EDGE].at[index];
+  const wh_entity *edge = &wires->topology->entities.at[id];
+  wh_division *division = &wires->divisions[id];
+  division->track = wh_track_of(wires->topology, id);
+  if (!(division->track.length > 0))
+    return wh_fail(WH_INVALID, "edge %d at " WH_POINT_FORMAT " has no length; collapse it", id,
+                   WH_XYZ(wh_box_center(wh_entity_box(wires->topology, id))));
+  division->shortest = SHORTEST_SHARE * wires->topology->diagonal;
+  for (int end = 0; end < edge->down.count; end++) {
+    wh_vec3 on_curve = wh_track_site(&division->track, end * division->track.length).at;
+    double gap = wh_distance(on_curve, wires->topology->entities.at[edge->down.at[end].id].at);
+    division->shortest = wh_max(division->shortest, wh_min(SHORTEST_GAPS * gap, division->track.length / 8));
+  }
+  return WH_OK;
+}
+
+/* A closed edge needs three lines, and two edges between the same vertices cannot both be a single one. */
+static void find_least_counts(builder *in) {
+  const wh_topology *topology = in->wires->topology;
+  wh_map between = {.width = 2};
+  for (int i = 0; i < topology->all[WH_EDGE].count; i++) {
+    int id = topology->all[WH_EDGE].at[i];
+    const wh_uses *ends = &topology->entities.at[id].down;
+    bool closed = ends->count < 2 || ends->at[0].id == ends->at[1].id;
+    in->least[id] = closed ? 3 : 1;
+    int rival = closed ? id : wh_map_intern(&between, WH_PAIR(ends->at[0].id, ends->at[1].id), id);
+    if (rival == id) continue;
+    bool longer = in->wires->divisions[id].track.length >= in->wires->divisions[rival].track.length;
+    in->least[longer ? id : rival] = 2;
+    if (!longer) wh_map_set(&between, WH_PAIR(ends->at[0].id, ends->at[1].id), id);
+  }
+  wh_map_free(&between);
+}
+
+static wh_status prescribe(builder *in, int edge, const wh_attribute *divisions) {
+  wh_division *division = &in->wires->divisions[edge];
+  const wh_track *track = &division->track;
+  int count = (int)wh_attribute_number(divisions, WH_KEY_COUNT, 1);
+  double bias = wh_attribute_number(divisions, WH_KEY_BIAS, 1);
+  wh_vec3 start = wh_track_site(track, 0).at, end = wh_track_site(track, track->length).at;
+  if (count < in->least[edge])
+    return wh_fail(WH_INVALID, "edge %d at " WH_POINT_FORMAT " needs at least %d divisions, not %d", edge,
+                   WH_XYZ(start), in->least[edge], count);
+  /* Without a first end it is the lower one along the edge's main axis, so that parallel edges agree. */
+  wh_vec3 run = wh_sub(end, start), from = divisions->values[WH_KEY_FROM].vector;
+  int axis = fabs(run.y) > fabs(run.x);
+  if (fabs(run.z) > fabs(run.at[axis])) axis = 2;
+  bool backwards = wh_attribute_has(divisions, WH_KEY_FROM)
+                       ? wh_distance2(end, from) < wh_distance2(start, from)
+                       : run.at[axis] < -in->wires->topology->tolerance;
+  wh_space_with_bias(track->length, count, backwards ? 1 / bias : bias, &in->places[edge]);
+  division->frozen = true;
+  return WH_OK;
+}
+
+static wh_status space_edge(void *context, int index, int thread) {
+  (void)thread;
+  builder *in = context;
+  int edge = in->wires->topology->all[WH_EDGE].at[index];
+  const wh_attribute *divisions = wh_problem_find(in->wires->problem, WH_ATTR_DIVISIONS, edge);
+  if (divisions) return prescribe(in, edge, divisions);
+  return wh_space_edge(in->wires, edge, in->least[edge], &in->places[edge]);
+}
+
+static void spread_from_lines(wh_wireframe *wires, int edge, const wh_reals *places) {
+  const wh_division *division = &wires->divisions[edge];
+  double looseness = division->frozen ? 1 : LOOSENESS + LONE_LOOSENESS / (places->count - 1);
+  for (int i = 0; i + 1 < places->count; i++) {
+    double length = places->at[i + 1] - places->at[i];
+    wh_vec3 middle = wh_track_site(&division->track, places->at[i] + length / 2).at;
+    double asked = wh_size_at(wires->sizes, edge, middle);
+    double size = wh_min(asked, wh_max(looseness * length, division->frozen ? 0 : FINEST_GRADING * asked));
+    if (size < wh_sizes_largest(wires->sizes)) wh_spread_add(&wires->grading, middle, length / 2, size);
+  }
+}
+
+static void set_middle(const wh_wireframe *wires, wh_division *division, int line) {
+  wh_station *from = &division->stations.at[line], *to = from + 1;
+  double along = (from->along + to->along) / 2, reach = (to->along - from->along) / 4;
+  from->middle = wh_track_site(&division->track, along);
+  if (division->track.straight) return;
+  /* The track's distances are approximate, and a middle off centre distorts the element. */
+  double lead = wh_distance(from->middle.at, wh_station_point(wires, to)) -
+                wh_distance(from->middle.at, wh_station_point(wires, from));
+  from->middle = wh_track_site(&division->track, along + wh_clamp(lead / 2, -reach, reach));
+}
+
+static int add_edge_node(wh_wireframe *wires, int edge, double along) {
+  WH_PUSH(wires->nodes, (wh_node){wh_track_site(&wires->divisions[edge].track, along), edge});
+  return wires->nodes.count - 1;
+}
+
+static void add_stations(wh_wireframe *wires, int edge, const wh_reals *places) {
+  wh_division *division = &wires->divisions[edge];
+  const wh_uses *ends = &wires->topology->entities.at[edge].down;
+  for (int i = 0, last = places->count - 1; i <= last; i++) {
+    int node = ends->count && (i == 0 || i == last) ? wires->node_of[ends->at[i ? ends->count - 1 : 0].id]
+               : i == last                          ? division->stations.at[0].node
+                                                    : add_edge_node(wires, edge, places->at[i]);
+    WH_PUSH(division->stations, (wh_station){.along = places->at[i], .node = node});
+  }
+  for (int i = 0; i + 1 < places->count; i++) set_middle(wires, division, i);
+}
+
+static wh_status divide_edges(builder *in) {
+  wh_wireframe *wires = in->wires;
+  const wh_ints *edges = &wires->topology->all[WH_EDGE];
+  wh_status status = wh_parallel_for(edges->count, lay_track, in);
+  if (status) return status;
+  for (int i = 0; i < edges->count; i++) index_pieces(wires, &wires->divisions[edges->at[i]].track);
+  find_least_counts(in);
+  status = wh_parallel_for(edges->count, space_edge, in);
+  if (status) return status;
+  for (int i = 0; i < edges->count; i++) spread_from_lines(wires, edges->at[i], &in->places[edges->at[i]]);
+  wh_spread_index(&wires->grading);
+  if (wires->grading.sources.count) status = wh_parallel_for(edges->count, space_edge, in);
+  for (int i = 0; i < edges->count && !status; i++)
+    add_stations(wires, edges->at[i], &in->places[edges->at[i]]);
+  return status;
+}
+
+wh_status wh_wireframe_build(const wh_problem *problem, const wh_mesh_options *options, const wh_sizes *sizes,
+                             wh_wireframe *wires) {
+  const wh_topology *topology = problem->topology;
+  int entities = topology->entities.count;
+  *wires = (wh_wireframe){.problem = problem,
+                          .topology = topology,
+                          .options = *options,
+                          .sizes = sizes,
+                          .grading = {.gradient = wh_sizes_gradient(sizes) * TUNE("GRAD", 1.2)},
+                          .node_of = WH_NEW(int, entities),
+                          .divisions = WH_NEW(wh_division, entities),
+                          .turn = WH_NEW(double, entities),
+                          .depth = WH_NEW(double, entities),
+                          .leg_of = WH_NEW(int, topology->brep.segments.count),
+                          .along_of = WH_NEW(double, topology->brep.points.count)};
+  for (int i = 0; i < topology->brep.segments.count; i++) wires->leg_of[i] = -1;
+  add_vertex_nodes(wires);
+  wh_choose_turns(wires);
+  builder in = {wires, WH_NEW(wh_reals, entities), WH_NEW(int, entities)};
+  wh_status status = divide_edges(&in);
+  for (int id = 0; id < entities; id++) WH_FREE(in.places[id]);
+  free(in.places);
+  free(in.least);
+  return status;
+}
+
+void wh_wireframe_free(wh_wireframe *wires) {
+  for (int id = 0; id < wires->topology->entities.count; id++) {
+    wh_track_free(&wires->divisions[id].track);
+    WH_FREE(wires->divisions[id].stations);
+  }
+  wh_spread_free(&wires->grading);
+  WH_FREE(wires->nodes);
+  free(wires->node_of);
+  free(wires->divisions);
+  free(wires->turn);
+  free(wires->depth);
+  free(wires->leg_of);
+  free(wires->along_of);
+}
+
+int wh_station_before(const wh_division *division, double along) {
+  int low = 0, high = division->stations.count;
+  while (high - low > 1) {
+    int middle = (low + high) / 2;
+    *(division->stations.at[middle].along <= along ? &low : &high) = middle;
+  }
+  return low;
+}
+
+wh_vec3 wh_line_bulge(const wh_wireframe *wires, const wh_division *division, int line) {
+  const wh_station *from = &division->stations.at[line];
+  if (division->track.straight) return wh_v3(0, 0, 0);
+  return wh_sub(from->middle.at,
+                wh_lerp(wh_station_point(wires, from), wh_station_point(wires, from + 1), 0.5));
+}
+
+wh_cut wh_cut_facing(const wh_wireframe *wires, int edge, int line, wh_vec3 point) {
+  const wh_station *from = &wires->divisions[edge].stations.at[line], *to = from + 1;
+  double t = wh_closest_on_segment(point, wh_station_point(wires, from), wh_station_point(wires, to));
+  if (t < CUT_MARGIN || t > 1 - CUT_MARGIN) t = 0.5;
+  return (wh_cut){edge, from->along + t * (to->along - from->along)};
+}
+
+int wh_wireframe_cut(wh_wireframe *wires, const wh_cuts *cuts) {
+  int first_new = wires->nodes.count;
+  wires->revision++;
+  for (int i = 0; i < cuts->count; i++) {
+    wh_cut cut = cuts->at[i];
+    wh_division *division = &wires->divisions[cut.edge];
+    int line = wh_station_before(division, cut.along);
+    const wh_station *from = &division->stations.at[line];
+    if (division->frozen || from[0].node >= first_new || from[1].node >= first_new) continue;
+    double joint = wh_track_nearest_joint(&division->track, cut.along),
+           length = from[1].along - from[0].along;
+    if (length < SHORTEST_SHARE * wires->topology->diagonal) continue;
+    if (fabs(joint - cut.along) < CUT_MARGIN / 2 * length) cut.along = joint;
+    WH_RESIZE(division->stations, division->stations.count + 1);
+    wh_station *added = &division->stations.at[line + 1];
+    memmove(added + 1, added, (size_t)(division->stations.count - line - 2) * sizeof *added);
+    *added = (wh_station){.along = cut.along, .node = add_edge_node(wires, cut.edge, cut.along)};
+    set_middle(wires, division, line);
+    set_middle(wires, division, line + 1);
+    division->revision = wires->revision;
+  }
+  return wires->nodes.count - first_new;
+}
