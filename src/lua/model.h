@@ -2,7 +2,7 @@
  *
  * For Lua modules: core.transaction(model, label, body, ...) calls body(...) as one entry of the history,
  * undoes it on an error, and returns its results; core.model_of(entity or selection); core.entity(model, id);
- * core.selection(model, list of entities or ids); core.source(model) gives path, format, unit, unit_length,
+ * core.selection(model, list of entities or ids); core.source(model) gives path, format, unit, unit_assumed,
  * repairs and skipped of an import, or nil; core.names(model) gives the names; core.tolerance(model). */
 #ifndef WH_LUA_MODEL_H
 #define WH_LUA_MODEL_H
@@ -31,5 +31,7 @@ bool wh_lua_is_entities(lua_State *L, int index);
 wh_model *wh_lua_entities(lua_State *L, int index, const char *what, wh_model *expected, wh_ints *ids);
 /* The same, but the ids are as the handles hold them: to be resolved in the topology of a mesh or result. */
 wh_model *wh_lua_entity_ids(lua_State *L, int index, const char *what, wh_model *expected, wh_ints *ids);
+/* Pushes a model that was just made, and gives up the caller's reference; or raises the core's message. */
+int wh_lua_return_model(lua_State *L, wh_status status, wh_model *model);
 
 #endif

@@ -24,14 +24,17 @@ wh_status wh_draft_topology(wh_draft *draft, wh_topology **topology);
 const wh_brep *wh_draft_brep(const wh_draft *draft);
 /* The topology that the draft started from: its tolerance, its diagonal. On a replay it is the base. */
 const wh_topology *wh_draft_start(const wh_draft *draft);
-/* Only its type, `alive`, `origin` and a vertex's `at` are current. NULL if there is no such id. */
+/* Only its type, `alive` and `origin` are current. NULL if there is no such id. */
 const wh_entity *wh_draft_entity(const wh_draft *draft, int id);
+wh_vec3 wh_draft_vertex_at(wh_draft *draft, int vertex);
 /* As wh_topology_resolve. */
 wh_status wh_draft_resolve(const wh_draft *draft, int id, wh_ints *living);
 /* Each of these appends, ascending and without repeats, and leaves out what is dropped. */
 void wh_draft_pieces(wh_draft *draft, int id, int dimension, wh_ints *pieces); /* that `id` owns */
 void wh_draft_segment_patches(wh_draft *draft, int segment, wh_ints *patches);
 void wh_draft_point_segments(wh_draft *draft, int point, wh_ints *segments);
+void wh_draft_point_patches(wh_draft *draft, int point,
+                            wh_ints *patches); /* that have it as an inner point */
 /* Between vertices, edges, faces and regions, of different types. */
 void wh_draft_adjacent(wh_draft *draft, int id, wh_entity_type type, wh_ints *found);
 

@@ -5,9 +5,8 @@
 #ifndef WH_MODEL_MODEL_H
 #define WH_MODEL_MODEL_H
 
+#include "kernel/kernel.h"
 #include "model/draft.h"
-
-struct wh_body;
 
 /* What a lower layer keeps in a model. Its payloads are shared objects. */
 typedef struct {
@@ -20,6 +19,10 @@ typedef struct {
   bool (*binds)(const void *payload);
   /* Appends, for messages: "attr.fixed of case 'held'". */
   void (*describe)(const void *payload, wh_buffer *text);
+  /* For one on no entities that says what bodies are made of: the types of body that it holds for, as bits
+   * 1 << type. Where models that differ in these are put together, each goes on its own model's bodies. Else
+   * 0; the function may be NULL. */
+  unsigned (*bodies)(const void *payload);
 } wh_tag_class;
 
 /* A shared object: a payload, or a name, on some entities. */
@@ -38,22 +41,26 @@ typedef WH_ARRAY(wh_tag *) wh_tags;
 typedef struct {
   wh_shared shared;
   char *path, *format, *unit; /* of an import; else NULL */
-  double unit_length;         /* in millimetres */
+  bool unit_assumed;
+  double tolerance; /* the uncertainty that the file states, or 0 */
   wh_notes repairs, skipped;
 } wh_source;
 
 /* A shared object. Retain it for a snapshot. */
 typedef struct {
   wh_shared shared;
-  char *label; /* of the edit that led to it; NULL for a model's first */
-  struct wh_body *body;
-  wh_topology *base;     /* of the body as it is: the unsimplified geometry */
+  char *label;           /* of the edit that led to it; NULL for a model's first */
+  wh_topology *base;     /* the geometry with no virtual edit */
   wh_edits edits;        /* that lead from the base to the topology */
   wh_topology *topology; /* as it stands; entities that no edit touched have their ids in the base */
   wh_tags names, tags;   /* in the order of adding */
   wh_vec3s corners;      /* a polygon's or rectangle's vertices in the order given; else empty */
   wh_source *source;     /* may be NULL */
 } wh_state;
+
+/* Lengths that a script gives match within this: the topology's tolerance, or the file's if that is larger.
+ */
+double wh_state_tolerance(const wh_state *state);
 
 /* Counted like a shared object. Only one thread may use it. */
 typedef struct wh_model {
@@ -68,15 +75,11 @@ static inline wh_topology *wh_model_topology(const wh_model *model) {
   return WH_LAST(model->states)->topology;
 }
 
-/* Making. The new model has no history. */
+/* Copying; model/make.h has the rest of making. The new model has no history. */
 
-/* Retains the body. */
-wh_status wh_model_from_body(const struct wh_body *body, wh_model **model);
 /* A model that starts as `state` is: with its ids, edits, names and tags. */
 wh_model *wh_model_from_state(const wh_state *state);
 wh_status wh_model_transformed(const wh_model *model, const wh_transform *transform, wh_model **moved);
-/* The geometry as it stands, as a body of the kernel: for writing. Joins are not in it. */
-wh_status wh_state_body(const wh_state *state, struct wh_body **body);
 
 /* Editing. Each call that succeeds is one entry of the history, under `label`, which is copied. */
 

@@ -40,6 +40,7 @@ typedef struct {
   wh_ints up;             /* the entities whose `down` or `embedded` holds it */
   wh_ints embedded;       /* edges and vertices that lie in a face and do not bound it */
   wh_vec3 at;             /* a vertex's place; after a collapse it may differ from that of its points */
+  bool placed;            /* whether it was put there, and does not follow its point */
   wh_ints successors;     /* once it is not alive: the entities that took its place */
   const char *removed_by; /* and, where there are none, the edit that removed it; static text */
   wh_entity_key key;
@@ -62,7 +63,8 @@ const char *wh_entity_type_name(wh_entity_type type);
 /* Appends the living entities that `id` names now: itself, its composite, or its pieces. Fails, with the name
  * of the edit, if it was removed. */
 wh_status wh_topology_resolve(const wh_topology *topology, int id, wh_ints *living);
-/* Appends, ascending and without repeats, the entities of `type` that bound `id` or that it bounds. */
+/* Appends, ascending and without repeats, the entities of `type` that bound `id` or that it bounds; or, of
+ * its own type, its neighbours. */
 void wh_topology_adjacent(const wh_topology *topology, int id, wh_entity_type type, wh_ints *found);
 /* The regions behind a face's normal and in front of it, or 0. */
 void wh_face_regions(const wh_topology *topology, int face, int regions[2]);
@@ -80,9 +82,11 @@ wh_vec3 wh_entity_center(const wh_topology *topology, int id);
 wh_box wh_entity_box(const wh_topology *topology, int id);
 /* The point of a vertex, edge or face that is closest to `point`. */
 wh_site wh_entity_closest(const wh_topology *topology, int id, wh_vec3 point);
-/* The same, but fast and local, for a point close to the entity. It starts from `near`, which lies on the
- * entity or on its boundary, and crosses the inner joints of a composite. The site is on a piece of the
- * entity's own dimension, or on an inner joint. */
+/* The same on one point, segment or patch. */
+wh_site wh_piece_closest(const wh_topology *topology, wh_piece piece, wh_vec3 point);
+/* Like wh_entity_closest, but fast and local, for a point close to the entity. It starts from `near`, which
+ * lies on the entity or on its boundary, and crosses the inner joints of a composite. The site is on a piece
+ * of the entity's own dimension, or on an inner joint. A face of one analytic form is not trimmed. */
 wh_site wh_entity_project(const wh_topology *topology, int id, wh_vec3 point, const wh_site *near);
 /* The point at a fraction of an edge's length, and, unless `tangent` is NULL, the unit tangent there. */
 wh_site wh_edge_at(const wh_topology *topology, int edge, double fraction, wh_vec3 *tangent);
@@ -99,6 +103,12 @@ int wh_topology_region_at(const wh_topology *topology, wh_vec3 point);
 /* The living entity of `type` (a vertex, edge or face) that is closest to `point`, the lowest of equals, or
  * 0. `site` may be NULL. */
 int wh_topology_nearest(const wh_topology *topology, wh_entity_type type, wh_vec3 point, wh_site *site);
+/* The same among those that pass a test. */
+typedef bool wh_entity_test(const wh_topology *topology, int id);
+int wh_topology_nearest_of(const wh_topology *topology, wh_entity_type type, wh_entity_test *test,
+                           wh_vec3 point, wh_site *site);
+/* Whether an entity is a region, or bounds nothing: a sheet, a wire, a lone vertex. */
+bool wh_entity_is_body(const wh_topology *topology, int id);
 /* Where a ray first meets a face, further than `least` along the unit `direction`. Returns the face, or 0. */
 int wh_topology_ray(const wh_topology *topology, wh_vec3 from, wh_vec3 direction, double least, wh_site *hit);
 /* Whether parameters lie in a patch, as they are or whole periods away; `uv` is moved there. */

@@ -1,0 +1,120 @@
+/* Integrals over a trimmed patch. Green's theorem turns that of f over (u, v) into that of -F du round the
+ * rings, where F is the integral of f along v from a fixed line. */
+#include "model/piece/patch.h"
+#include "model/piece/quadrature.h"
+
+/* Relative to the square of the patch's size. The first leaves analytic faces good to rounding; a spline's
+ * trims are themselves no better than the second. */
+static const double ANALYTIC_TOLERANCE = 1e-11, SPLINE_TOLERANCE = 1e-8;
+/* Along v the integrands are cubics on a ruled quadric; else Gauss's rule is taken over short spans. */
+enum { RULED_POINTS = 2, ROUND_POINTS = 10, SPLINE_POINTS = 6, SPLINE_SPANS = 2, TERMS = WH_MOST_INTEGRANDS };
+static const double ROUND_SPAN = WH_PI / 2;
+
+typedef struct {
+  const wh_surface *surface;
+  wh_vec3 center;
+  double size, tolerance;
+  wh_reals spans; /* of v */
+  int points;
+} integration;
+
+/* `normal` is as long as the area that the point stands for. Lengths are over the size, so all are areas. */
+static void add_point(const integration *over, wh_vec3 at, wh_vec3 normal, double area, double *sums) {
+  wh_vec3 offset = wh_scale(wh_sub(at, over->center), 1 / over->size);
+  sums[0] += area;
+  for (int k = 0; k < 3; k++) {
+    sums[1 + k] += area * offset.at[k];
+    sums[4 + k] += normal.at[k];
+    sums[7 + k] += normal.at[k] * offset.at[k];
+    sums[10 + k] += normal.at[k] * offset.at[k] * offset.at[k];
+  }
+}
+
+typedef struct {
+  const integration *over;
+  double u, weight;
+} column;
+
+static void add_along_v(const void *context, double v, double weight, double *sums) {
+  const column *line = context;
+  wh_surface_jet jet;
+  wh_surface_jet_at(line->over->surface, (wh_uv){line->u, v}, 1, &jet);
+  wh_vec3 normal = wh_cross(jet.du, jet.dv);
+  weight *= line->weight;
+  add_point(line->over, jet.at, wh_scale(normal, weight), weight * wh_norm(normal), sums);
+}
+
+typedef struct {
+  const integration *over;
+  const wh_arc *arc;
+} stretch;
+
+static void add_along_arc(const void *context, double t, double weight, double *sums) {
+  const integration *over = ((const stretch *)context)->over;
+  const wh_arc *arc = ((const stretch *)context)->arc;
+  wh_uv tangent = {arc->end[1].u - arc->end[0].u, arc->end[1].v - arc->end[0].v};
+  wh_uv uv = {arc->end[0].u + t * tangent.u, arc->end[0].v + t * tangent.v};
+  if (arc->pcurve) uv = wh_pcurve_at(arc->pcurve, t, &tangent);
+  wh_integrand along_v = {add_along_v, &(column){over, uv.u, -weight * tangent.u}, TERMS};
+  for (int i = 0; i + 1 < over->spans.count && over->spans.at[i] < uv.v; i++)
+    wh_integrate_fixed(&along_v, over->spans.at[i], wh_min(over->spans.at[i + 1], uv.v), over->points, sums);
+}
+
+static void add_trimmed(integration *over, const wh_outline *outline, double *sums) {
+  wh_form_kind kind = wh_surface_form(over->surface)->kind;
+  WH_PUSH(over->spans, outline->low.v);
+  wh_surface_breaks(over->surface, 1, outline->low.v, outline->high.v, &over->spans);
+  WH_PUSH(over->spans, outline->high.v);
+  over->points = RULED_POINTS;
+  over->tolerance =
+      (kind == WH_FORM_SPLINE ? SPLINE_TOLERANCE : ANALYTIC_TOLERANCE) * over->size * over->size;
+  if (kind == WH_FORM_SPLINE) {
+    over->points = SPLINE_POINTS;
+    wh_subdivide(&over->spans,
+                 wh_surface_domain(over->surface)->period.v > 0 ? 4 * SPLINE_SPANS : SPLINE_SPANS);
+  } else if (kind == WH_FORM_SPHERE || kind == WH_FORM_TORUS) {
+    over->points = ROUND_POINTS;
+    wh_subdivide(&over->spans, (int)ceil(wh_min(outline->high.v - outline->low.v, 4 * WH_PI) / ROUND_SPAN));
+  }
+  double negligible = 1e-15 * (outline->high.u - outline->low.u);
+  for (const wh_arc *arc = outline->arcs.at; arc < outline->arcs.at + outline->arcs.count; arc++) {
+    if (fabs(arc->end[1].u - arc->end[0].u) <= negligible) continue;
+    wh_integrand along_arc = {add_along_arc, &(stretch){over, arc}, TERMS};
+    wh_integrate(&along_arc, arc->t[0], arc->t[1], over->tolerance, sums);
+  }
+  WH_FREE(over->spans);
+}
+
+/* The middles of a triangle's sides integrate quadratics exactly. */
+static void add_facets(const integration *over, const wh_facets *facets, double *sums) {
+  for (int triangle = 0; triangle < facets->triangles.count / 3; triangle++) {
+    wh_vec3 corners[3];
+    wh_facet_corners(facets, triangle, corners);
+    wh_vec3 normal =
+        wh_scale(wh_cross(wh_sub(corners[1], corners[0]), wh_sub(corners[2], corners[0])), 1.0 / 6);
+    for (int k = 0; k < 3; k++)
+      add_point(over, wh_lerp(corners[k], corners[(k + 1) % 3], 0.5), normal, wh_norm(normal), sums);
+  }
+}
+
+static wh_vec3 triple_of(const double *sums, double by) {
+  return wh_scale(wh_v3(sums[0], sums[1], sums[2]), by);
+}
+
+const wh_moments *wh_patch_moments(const wh_patch_view *view) {
+  wh_moments *moments = wh_lazy_get(&view->shape->moments);
+  if (moments) return moments;
+  integration over = {view->patch->surface, wh_box_center(view->shape->box),
+                      wh_box_diagonal(view->shape->box)};
+  const wh_facets *facets = wh_surface_facets(over.surface);
+  double sums[TERMS] = {0}, sign = view->patch->reversed ? -1 : 1;
+  if (over.size > 0 && facets)
+    add_facets(&over, facets, sums);
+  else if (over.size > 0)
+    add_trimmed(&over, wh_patch_outline(view), sums);
+  moments = WH_NEW(wh_moments, 1);
+  *moments =
+      (wh_moments){sums[0], triple_of(sums + 1, over.size), triple_of(sums + 4, sign),
+                   triple_of(sums + 7, sign * over.size), triple_of(sums + 10, sign * over.size * over.size)};
+  return wh_lazy_set(&view->shape->moments, moments, free);
+}
