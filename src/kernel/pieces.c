@@ -4,7 +4,7 @@
 
 /* A point is off an axis, or a plane through it, by more than this share of the profile's reach. */
 static const double OFF_AXIS = 1e-6;
-enum { DEVIATION_SAMPLES = 7, GAUSS_POINTS = 3, STRIP_INTERVALS = 4 };
+enum { DEVIATION_SAMPLES = 23, SIMPLE_SAMPLES = 3, GAUSS_POINTS = 3, STRIP_INTERVALS = 4 };
 static const double GAUSS_PLACE[GAUSS_POINTS] = {0.1127016653792583, 0.5, 0.8872983346207417};
 static const double GAUSS_WEIGHT[GAUSS_POINTS] = {5.0 / 18, 8.0 / 18, 5.0 / 18};
 
@@ -87,8 +87,10 @@ wh_domain wh_patch_extent(const wh_brep *brep, const wh_patch *patch) {
 double wh_trim_deviation(const wh_brep *brep, const wh_trim *trim, const wh_surface *surface) {
   const wh_segment *segment = &brep->segments.at[trim->segment];
   double worst = 0;
-  for (int i = 0; i <= DEVIATION_SAMPLES; i++) {
-    double t = segment->t[0] + (segment->t[1] - segment->t[0]) * i / DEVIATION_SAMPLES;
+  bool simple = surface->type == WH_SURFACE_ANALYTIC && !trim->pcurve->curve.poles;
+  int steps = simple ? SIMPLE_SAMPLES : DEVIATION_SAMPLES;
+  for (int i = 0; i <= steps; i++) {
+    double t = segment->t[0] + (segment->t[1] - segment->t[0]) * i / steps;
     wh_vec3 at =
         segment->curve ? wh_curve_at(segment->curve, t, NULL) : brep->points.at[segment->point[0]].at;
     double gap = wh_distance(at, wh_surface_at(surface, wh_pcurve_at(trim->pcurve, t, NULL)));

@@ -10,7 +10,7 @@ static const double LONGEST_STEP = 0.25;
 /* Nearer to an axis than this share of its coordinates, a point's angle is rounding error. */
 static const double ON_AXIS = 1e-13;
 /* How closely a fitted pcurve follows the true image, as a share of the range of parameters it covers. */
-static const double PCURVE_TOLERANCE = 1e-9;
+static const double PCURVE_TOLERANCE = 1e-8;
 enum { ITERATIONS = 40, HALVINGS = 20, STARTS = 4, FEWEST_LINES = 8, MOST_LINES = 400, MOST_SAMPLES = 8000 };
 
 static double nearest_turn(double value, double period, double target) {
@@ -276,7 +276,8 @@ typedef struct {
   const wh_curve *curve;
   const wh_surface *surface;
   double low, high;
-  wh_uv first, last; /* the images of the ends */
+  const wh_pcurve *guide; /* may be NULL */
+  wh_uv first, last;      /* the images of the ends */
 } shadow;
 
 static wh_vec3 sample_shadow(const void *context, double t, const wh_vec3 *near) {
@@ -309,8 +310,10 @@ static wh_uv *trace_shadow(shadow *cast, int intervals) {
   wh_uv *images = WH_NEW(wh_uv, intervals + 1);
   double step = (cast->high - cast->low) / intervals;
   int middle = intervals / 2;
+  double t = cast->low + middle * step;
+  wh_uv guess = cast->guide ? wh_pcurve_at(cast->guide, t, NULL) : (wh_uv){0, 0};
   images[middle] =
-      wh_surface_closest(cast->surface, wh_curve_at(cast->curve, cast->low + middle * step, NULL), NULL);
+      wh_surface_closest(cast->surface, wh_curve_at(cast->curve, t, NULL), cast->guide ? &guess : NULL);
   for (int way = -1; way <= 1; way += 2)
     for (int i = middle + way; i > 0 && i < intervals; i += way)
       images[i] = wh_surface_closest(cast->surface, wh_curve_at(cast->curve, cast->low + i * step, NULL),
@@ -341,6 +344,14 @@ static wh_status fit_shadow(shadow *cast, wh_curve **image) {
   wh_vec3 rate = wh_scale(wh_sub(last, first), 1 / (cast->high - cast->low));
   *image = wh_curve_line(wh_step(first, rate, -cast->low), rate);
   return WH_OK;
+}
+
+wh_status wh_pcurve_refit(const wh_curve *curve, double low, double high, const wh_surface *surface,
+                          const wh_pcurve *guide, wh_pcurve **pcurve) {
+  wh_curve *image;
+  wh_status status = fit_shadow(&(shadow){curve, surface, low, high, guide}, &image);
+  *pcurve = wh_as_pcurve(image);
+  return status;
 }
 
 wh_status wh_pcurve_project(const wh_curve *curve, double low, double high, const wh_surface *surface,

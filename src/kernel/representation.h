@@ -79,6 +79,9 @@ typedef wh_vec3 wh_sampler(const void *context, double t, const wh_vec3 *near);
  * from `intervals` equal steps. */
 wh_status wh_curve_fit(wh_sampler *sample, const void *context, double low, double high, int intervals,
                        double tolerance, wh_curve **curve);
+/* Like wh_pcurve_project, but the search starts from `guide`, and so stays on its side of a seam. */
+wh_status wh_pcurve_refit(const wh_curve *curve, double low, double high, const wh_surface *surface,
+                          const wh_pcurve *guide, wh_pcurve **pcurve);
 /* Appends increasing parameters, `low` and `high` among them, between which the curve turns little. */
 void wh_curve_stations(const wh_curve *curve, double low, double high, wh_reals *stations);
 

@@ -54,3 +54,13 @@ double wh_shell_volume(const wh_brep *brep, const wh_shell *shell) {
   }
   return volume;
 }
+
+wh_reals wh_solid_volumes(const wh_brep *brep) {
+  wh_shells shells = wh_brep_shells(brep);
+  wh_reals volumes = {0};
+  WH_RESIZE(volumes, brep->solids.count);
+  for (int i = 0; i < shells.count; i++)
+    if (shells.at[i].solid >= 0) volumes.at[shells.at[i].solid] += wh_shell_volume(brep, &shells.at[i]);
+  wh_shells_free(&shells);
+  return volumes;
+}

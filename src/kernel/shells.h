@@ -17,5 +17,7 @@ wh_shells wh_brep_shells(const wh_brep *brep);
 void wh_shells_free(wh_shells *shells);
 /* What a closed shell encloses, to about four digits; negative for the wall of a cavity. */
 double wh_shell_volume(const wh_brep *brep, const wh_shell *shell);
+/* The same for each solid. */
+wh_reals wh_solid_volumes(const wh_brep *brep);
 
 #endif

@@ -24,6 +24,7 @@ extern "C" {
 #include "kernel/body.h"
 #include "kernel/bytes.h"
 #include "kernel/lineage.h"
+#include "kernel/mend.h"
 #include "kernel/occt/occt.h"
 #include "kernel/pieces.h"
 #include "kernel/representation.h"

@@ -80,14 +80,13 @@ TopoDS_Solid solid_of(const TopoDS_Shape &shell) {
   return solid;
 }
 
-double volume_of(const wh_brep &brep, int solid) {
-  wh_shell all{solid, {}, false};
-  for (int i = 0; i < brep.patches.count; i++)
-    if ((brep.patches.at[i].solid[0] == solid) != (brep.patches.at[i].solid[1] == solid))
-      WH_PUSH(all.patches, i);
-  double volume = all.patches.count ? wh_shell_volume(&brep, &all) : 0;
-  WH_FREE(all.patches);
-  return volume;
+/* The kernel's pcurves, and its tolerances for them, are often far worse than the file's geometry. */
+std::unique_ptr<imported> mended(const TopoDS_Shape &shape) {
+  auto made = std::make_unique<imported>(shape);
+  wh_brep_refit_pcurves(&made->brep);
+  wh_brep_cover_gaps(&made->brep,
+                     GAPS[WH_LENGTH(GAPS) - 1] * wh_box_diagonal(wh_brep_rough_box(&made->brep)));
+  return made;
 }
 
 struct closed_shell {
@@ -155,7 +154,9 @@ private:
     TopoDS_Shape oriented = orienter.Shell().IsNull() ? shell : orienter.Shell();
     imported trial(solid_of(oriented));
     wh_box box = wh_brep_rough_box(&trial.brep);
-    double volume = volume_of(trial.brep, 0);
+    wh_reals volumes = wh_solid_volumes(&trial.brep);
+    double volume = volumes.at[0];
+    WH_FREE(volumes);
     if (fabs(volume) <= FLAT * pow(wh_box_diagonal(box), 3)) return false;
     closed.push_back({volume < 0 ? oriented.Reversed() : oriented, fabs(volume), box});
     return true;
@@ -320,7 +321,7 @@ private:
       ShapeFix_Shape fixer(copy.Shape());
       fixer.SetMaxTolerance(GAPS[WH_LENGTH(GAPS) - 1] * wh_box_diagonal(wh_brep_rough_box(&made->brep)));
       fixer.Perform();
-      auto fixed = std::make_unique<imported>(fixer.Shape());
+      auto fixed = mended(fixer.Shape());
       int left = fault_count(fixed->brep);
       if (left >= faults || fixed->brep.solids.count < made->brep.solids.count) return;
       wh_note(&part.repairs, "mended %d faulty face%s or edges", faults - left, plural(faults - left));
@@ -329,21 +330,6 @@ private:
           label.piece = fixer.Context()->Apply(copy.ModifiedShape(label.piece));
       made = std::move(fixed);
     });
-  }
-
-  void turn_solids_out(wh_brep &brep) {
-    wh_shells shells = wh_brep_shells(&brep);
-    std::vector<double> volumes(brep.solids.count);
-    for (int i = 0; i < shells.count; i++)
-      if (shells.at[i].solid >= 0) volumes[shells.at[i].solid] += wh_shell_volume(&brep, &shells.at[i]);
-    wh_shells_free(&shells);
-    for (int i = 0; i < brep.patches.count; i++) {
-      wh_patch &patch = brep.patches.at[i];
-      if (patch.solid[0] >= 0 && volumes[patch.solid[0]] < 0) patch.reversed = !patch.reversed;
-    }
-    size_t turned = std::count_if(volumes.begin(), volumes.end(), [](double volume) { return volume < 0; });
-    if (turned)
-      wh_note(&part.repairs, "turned %zu solid%s that the file has inside out", turned, plural(turned));
   }
 
   void add_labels(const imported &made) {
@@ -362,7 +348,7 @@ private:
   void finish() {
     TopoDS_Shape shape = compound_of(kept);
     for (tag &label : file.tags) label.piece = image_of(label.piece);
-    auto made = std::make_unique<imported>(shape);
+    auto made = mended(shape);
     if (int faults = fault_count(made->brep)) {
       try_repair(made, shape, faults);
       wh_notes left{};
@@ -373,7 +359,8 @@ private:
         wh_note(&part.warnings, "not healed: %d more faults", left.count - FAULTS_SHOWN);
       wh_notes_free(&left);
     }
-    turn_solids_out(made->brep);
+    if (int turned = wh_brep_turn_solids_out(&made->brep))
+      wh_note(&part.repairs, "turned %d solid%s that the file has inside out", turned, plural(turned));
     add_labels(*made);
     part.body = wh_body_adopt(&made->brep);
   }

@@ -153,7 +153,7 @@ void read_step_colour(const STEPConstruct_Styles &styles, const Handle(StepVisua
   bool component = false;
   Quantity_Color colour;
   if (style->Item().IsNull() ||
-      !styles.GetColors(style, surface, other, other, other, transparency, component) ||
+      !styles.GetColors(style, surface, other, other, other, transparency, component) || surface.IsNull() ||
       !STEPConstruct_Styles::DecodeColor(surface, colour))
     return;
   tag model{};

@@ -225,16 +225,13 @@ TopoDS_Shape trimmed_tool(const operation &call, const wh_pieces &targets) {
 
 void require_thick_solids(const TopoDS_Shape &shape, const char *what) {
   imported made(shape);
-  wh_shells shells = wh_brep_shells(&made.brep);
   double size = wh_box_diagonal(wh_brep_rough_box(&made.brep));
-  std::vector<double> volumes(made.brep.solids.count);
-  for (int i = 0; i < shells.count; i++)
-    if (shells.at[i].solid >= 0) volumes[shells.at[i].solid] += wh_shell_volume(&made.brep, &shells.at[i]);
-  wh_shells_free(&shells);
-  for (double volume : volumes)
-    if (!(volume > FLAT_SOLID * size * size * size))
+  wh_reals volumes = wh_solid_volumes(&made.brep);
+  for (int i = 0; i < volumes.count; i++)
+    if (!(volumes.at[i] > FLAT_SOLID * size * size * size))
       throw refusal{
           wh_fail(WH_INVALID, "%s moves a face within its own surface, and sweeps no volume", what)};
+  WH_FREE(volumes);
 }
 
 template <class Sweep> void record_sweep(operation &call, Sweep &sweep, const char *what) {
