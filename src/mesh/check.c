@@ -81,6 +81,6 @@ bool wh_mesh_is_valid(const wh_mesh *mesh, wh_notes *problems) {
   check_balance(mesh, &balance, &lines, problems);
   wh_map_free(&balance);
   wh_map_free(&lines);
-  if (wh_mesh_prove(mesh)) wh_note(problems, "%s", wh_message());
+  if (wh_mesh_prove(mesh, NULL)) wh_note(problems, "%s", wh_message());
   return problems->count == before;
 }

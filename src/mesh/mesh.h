@@ -54,6 +54,12 @@ typedef struct wh_mesh {
   double departure;
 } wh_mesh;
 
+/* A ball in which a finer mesh may succeed where one has failed. */
+typedef struct {
+  wh_vec3 center;
+  double radius; /* 0 if no place is known */
+} wh_trouble;
+
 /* An empty mesh of order 1; retains the topology. */
 wh_mesh *wh_mesh_new(const wh_topology *topology);
 wh_mesh *wh_mesh_copy(const wh_mesh *mesh);

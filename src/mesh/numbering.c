@@ -45,7 +45,8 @@ wh_graph wh_mesh_graph(const wh_mesh *mesh) {
     end[node] = kept;
   }
   WH_RESIZE(graph.neighbours, accumulate(graph.start.at, count + 1));
-  int *cursor = memcpy(seen, graph.start.at, (size_t)count * sizeof *seen);
+  int *cursor = seen;
+  for (int node = 0; node < count; node++) cursor[node] = graph.start.at[node];
   for (int node = 0, i = 0; node < count; node++)
     for (; i < end[node]; i++) {
       graph.neighbours.at[cursor[node]++] = higher[i];

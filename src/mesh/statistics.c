@@ -171,7 +171,7 @@ wh_mesh_statistics wh_mesh_measure(const wh_mesh *mesh) {
   return totals;
 }
 
-wh_status wh_mesh_prove(const wh_mesh *mesh) {
+wh_status wh_mesh_prove(const wh_mesh *mesh, wh_trouble *trouble) {
   wh_proof_tables tables = {0};
   wh_status status = WH_OK;
   for (wh_element element = {0, -1}; !status && next_body_element(mesh, &element);) {
@@ -181,6 +181,8 @@ wh_status wh_mesh_prove(const wh_mesh *mesh) {
       continue;
     int entity = entity_of(mesh, element);
     wh_vec3 center = wh_element_center(mesh, element);
+    wh_vec3 corner = wh_mesh_point(mesh, wh_mesh_corners(mesh, element.shape, element.index)[0]);
+    if (trouble) *trouble = (wh_trouble){center, 2 * wh_distance(center, corner)};
     status = wh_fail(WH_FAILED, "a %s of %s %d at " WH_POINT_FORMAT " is flat or inside out",
                      wh_shapes[element.shape].name,
                      wh_entity_type_name(mesh->topology->entities.at[entity].type), entity, WH_XYZ(center));

@@ -33,7 +33,7 @@ wh_vec3 wh_element_center(const wh_mesh *mesh, wh_element element);
 /* Adds a note for each broken rule (conformity, classification, orientation, validity), and says whether
  * there was none. */
 bool wh_mesh_is_valid(const wh_mesh *mesh, wh_notes *problems);
-/* Fails, with the entity and the place, unless every element that bounds no other is valid by proof. */
-wh_status wh_mesh_prove(const wh_mesh *mesh);
+/* Fails, with the entity and the place, unless every element that bounds no other is valid by proof. `trouble` may be NULL. */
+wh_status wh_mesh_prove(const wh_mesh *mesh, wh_trouble *trouble);
 
 #endif

@@ -1,0 +1,269 @@
+#include "mesh/tet/change.h"
+
+#include "mesh/jacobian.h"
+
+/* A triangle has a strain of 1 when its normal turns by 25 degrees from that of its chord plane, at which a
+ * parabola misses a tenth of a percent of a circle's area; or when its ratio of Jacobians falls to 0.35. */
+static const double HARMLESS_TILT = 0.0937, HARMLESS_UNEVENNESS = 0.65;
+/* New edges are bent in cells with a lower ratio of Jacobians than this. */
+static const double WORTH_BENDING = 0.3;
+/* A change must gain this much, so that none goes back and forth. */
+static const double LEAST_GAIN = 0.01;
+
+void wh_change_free(wh_change *change) {
+  WH_FREE(change->old);
+  WH_FREE(change->fresh);
+  WH_FREE(change->dropped);
+  WH_FREE(change->added);
+  WH_FREE(change->journal);
+  WH_FREE(change->costs);
+  WH_FREE(change->loose);
+  WH_FREE(change->around);
+  WH_FREE(change->ball);
+  WH_FREE(change->other_ball);
+  WH_FREE(change->neighbours);
+}
+
+static double straight_distortion(const wh_cells *cells, const int corner[4]) {
+  wh_vec3 origin = wh_cells_point(cells, corner[0]), a = wh_sub(wh_cells_point(cells, corner[1]), origin);
+  wh_vec3 b = wh_sub(wh_cells_point(cells, corner[2]), origin), c = wh_sub(wh_cells_point(cells, corner[3]), origin);
+  double squares = 4 * (wh_norm2(a) + wh_norm2(b) + wh_norm2(c)) - wh_norm2(wh_add(wh_add(a, b), c));
+  return wh_distortion(wh_triple(a, b, c), squares);
+}
+
+double wh_cell_cost(const wh_change *change, const int corner[4]) {
+  double distortion = straight_distortion(change->cells, corner);
+  if (change->curved && distortion < INFINITY)
+    distortion += wh_curving_cost(wh_simplex_ratio(change->cells->mesh, corner));
+  return wh_cost_of(distortion);
+}
+
+void wh_change_appraise(const wh_change *change, int cell) {
+  wh_cell *own = &change->cells->cells.at[cell];
+  own->cost = (float)wh_min(wh_cell_cost(change, own->corner), wh_cost_of(2 / WH_FLATTEST));
+}
+
+void wh_change_begin(wh_change *change) {
+  change->old.count = change->fresh.count = change->dropped.count = change->added.count = 0;
+  change->journal.count = 0;
+  change->node_count = change->cells->nodes.count;
+}
+
+void wh_change_move_node(wh_change *change, int node, wh_site site) {
+  wh_node *own = &change->cells->mesh->nodes.at[node];
+  WH_PUSH(change->journal, (wh_undo){node, -1, *own});
+  own->site = site;
+}
+
+static void put_middle(wh_mesh *mesh, int a, int b, wh_node middle) {
+  if (middle.entity)
+    wh_mesh_set_middle(mesh, a, b, middle);
+  else
+    wh_mesh_drop_middle(mesh, a, b);
+}
+
+static void note_middle(wh_change *change, int a, int b) {
+  const wh_node *middle = wh_mesh_find_middle(change->cells->mesh, a, b);
+  WH_PUSH(change->journal, (wh_undo){a, b, middle ? *middle : (wh_node){0}});
+}
+
+void wh_change_set_middle(wh_change *change, int a, int b, wh_node middle) {
+  note_middle(change, a, b);
+  put_middle(change->cells->mesh, a, b, middle);
+}
+
+bool wh_change_cancel(wh_change *change) {
+  wh_mesh *mesh = change->cells->mesh;
+  while (change->journal.count) {
+    const wh_undo *undo = &change->journal.at[--change->journal.count];
+    if (undo->b < 0)
+      mesh->nodes.at[undo->a] = undo->was;
+    else
+      put_middle(mesh, undo->a, undo->b, undo->was);
+  }
+  mesh->nodes.count = change->cells->nodes.count = change->node_count;
+  return false;
+}
+
+/* The boundary. */
+
+/* The line among `elements` that joins two nodes, else the first triangle that does, else NULL. */
+static const wh_simplex *holder_of(const wh_simplices *elements, int a, int b) {
+  const wh_simplex *found = NULL;
+  for (int i = elements->count - 1; i >= 0; i--) {
+    if (!wh_has_edge(elements->at[i].corner, a, b)) continue;
+    found = &elements->at[i];
+    if (found->corner[2] < 0) break;
+  }
+  return found;
+}
+
+double wh_triangle_strain(const wh_change *change, const wh_simplex *triangle) {
+  wh_vec3 at[10];
+  if (triangle->corner[2] < 0 || !wh_simplex_places(change->cells->mesh, triangle->corner, at)) return 0;
+  wh_vec3 normal = wh_unit(wh_cross(wh_sub(at[1], at[0]), wh_sub(at[2], at[0])));
+  double strain = 0;
+  for (int i = 0; i < 3 && !change->cells->entities[triangle->entity].flat; i++) {
+    int next = (i + 1) % 3, last = (i + 2) % 3;
+    wh_vec3 ahead = wh_step(wh_sub(at[i], at[next]), wh_sub(at[3 + i], at[i]), 4);
+    wh_vec3 behind = wh_step(wh_sub(at[i], at[last]), wh_sub(at[3 + last], at[i]), 4);
+    strain = wh_max(strain, (1 - fabs(wh_dot(wh_unit(wh_cross(ahead, behind)), normal))) / HARMLESS_TILT);
+  }
+  if (change->curved) return strain; /* the cells' own Jacobians judge the rest */
+  double values[WH_TRI6_COEFFICIENTS];
+  wh_tri6_coefficients(at, normal, values);
+  wh_jacobian bounds = {values[0], values[0]};
+  for (int i = 1; i < WH_TRI6_COEFFICIENTS; i++)
+    bounds = (wh_jacobian){wh_min(bounds.low, values[i]), wh_max(bounds.high, values[i])};
+  return wh_max(strain, (1 - wh_jacobian_ratio(bounds)) / HARMLESS_UNEVENNESS);
+}
+
+static void drape_side(wh_change *change, int a, int b, int entity) {
+  const wh_mesh *mesh = change->cells->mesh;
+  wh_node middle = {0};
+  if (!change->cells->entities[entity].flat) {
+    const wh_node *near = &mesh->nodes.at[mesh->nodes.at[a].entity == entity ? a : b];
+    wh_vec3 halfway = wh_lerp(wh_mesh_point(mesh, a), wh_mesh_point(mesh, b), 0.5);
+    middle = (wh_node){wh_entity_project(mesh->topology, entity, halfway, &near->site), entity};
+  }
+  if (middle.entity || wh_mesh_find_middle(mesh, a, b)) wh_change_set_middle(change, a, b, middle);
+}
+
+/* False if the added triangles then follow the model clearly worse than the dropped ones. */
+static bool drape(wh_change *change) {
+  double allowed = 1;
+  for (int i = 0; i < change->dropped.count; i++)
+    allowed = wh_max(allowed, wh_triangle_strain(change, &change->dropped.at[i]));
+  for (int i = 0; i < change->added.count; i++) {
+    const wh_simplex *element = &change->added.at[i];
+    bool line = element->corner[2] < 0;
+    for (int k = 0; k < (line ? 1 : 3); k++) {
+      int a = element->corner[k], b = element->corner[(k + 1) % 3];
+      if (line || (holder_of(&change->added, a, b) == element && !holder_of(&change->dropped, a, b)))
+        drape_side(change, a, b, element->entity);
+    }
+  }
+  for (int i = 0; i < change->added.count; i++)
+    if (!(wh_triangle_strain(change, &change->added.at[i]) <= allowed)) return false;
+  return true;
+}
+
+static void commit_boundary(wh_change *change) {
+  for (int i = 0; i < change->dropped.count; i++) {
+    const wh_simplex *element = &change->dropped.at[i];
+    wh_cells_remove_boundary(change->cells, element);
+    for (int k = 0; k < 3 && element->corner[2] >= 0; k++) {
+      int a = element->corner[k], b = element->corner[(k + 1) % 3];
+      if (!holder_of(&change->added, a, b)) wh_mesh_drop_middle(change->cells->mesh, a, b);
+    }
+  }
+  for (int i = 0; i < change->added.count; i++) wh_cells_add_boundary(change->cells, &change->added.at[i]);
+}
+
+/* The cells. */
+
+static wh_loose_side loose_side(const wh_cells *cells, int side) {
+  const int *corner = cells->cells.at[side / 4].corner, *face = wh_cell_side[side % 4];
+  wh_loose_side loose = {{corner[face[0]], corner[face[1]], corner[face[2]]}, side};
+  wh_sort_three(loose.key);
+  return loose;
+}
+
+/* Links a side to the loose one on the same nodes, or leaves it loose. */
+static void attach_side(wh_change *change, int side) {
+  wh_cells *cells = change->cells;
+  wh_loose_side own = loose_side(cells, side);
+  const wh_cell_node *nodes = cells->nodes.at;
+  bool wall = nodes[own.key[0]].dimension < 3 && nodes[own.key[1]].dimension < 3 &&
+              nodes[own.key[2]].dimension < 3 && wh_map_get(&cells->triangle_of, own.key) >= 0;
+  if (wall) wh_cell_set_wall(&cells->cells.at[side / 4], side % 4);
+  for (int i = 0; i < change->loose.count; i++) {
+    wh_loose_side *other = &change->loose.at[i];
+    if (other->key[0] != own.key[0] || other->key[1] != own.key[1] || other->key[2] != own.key[2]) continue;
+    wh_cells_link(cells, side, other->side);
+    if (wall) wh_cell_set_wall(&cells->cells.at[other->side / 4], other->side % 4);
+    *other = change->loose.at[--change->loose.count];
+    return;
+  }
+  WH_PUSH(change->loose, own);
+}
+
+static void commit_cells(wh_change *change) {
+  wh_cells *cells = change->cells;
+  change->loose.count = 0;
+  for (int i = 0; i < change->old.count; i++) {
+    const wh_cell *cell = &cells->cells.at[change->old.at[i]];
+    for (int k = 0; k < 4; k++) cells->nodes.at[cell->corner[k]].touched = cells->pass;
+    wh_cells_remove(cells, change->old.at[i]);
+  }
+  for (int i = 0; i < 4 * change->old.count; i++) {
+    int across = cells->cells.at[change->old.at[i / 4]].across[i % 4];
+    if (across >= 0 && cells->cells.at[across / 4].corner[0] >= 0) WH_PUSH(change->loose, loose_side(cells, across));
+  }
+  for (int i = 0; i < change->fresh.count; i++) {
+    int cell = wh_cells_add(cells, change->fresh.at[i].corner, change->fresh.at[i].entity);
+    cells->cells.at[cell].cost = (float)change->costs.at[i];
+    for (int side = 0; side < 4; side++) attach_side(change, 4 * cell + side);
+  }
+  for (int i = 0; i < change->loose.count; i++) { /* these now face the outside */
+    const wh_loose_side *loose = &change->loose.at[i];
+    cells->cells.at[loose->side / 4].across[loose->side % 4] = -1;
+    wh_cell_set_wall(&cells->cells.at[loose->side / 4], loose->side % 4);
+    for (int k = 0; k < 3; k++) cells->nodes.at[loose->key[k]].cell = loose->side / 4;
+  }
+  for (int node = change->node_count; node < cells->nodes.count; node++) cells->nodes.at[node].touched = cells->pass;
+}
+
+/* Bends an edge that only fresh cells have. */
+static void bend_if_new(wh_change *change, int a, int b, int region) {
+  for (int i = 0; i < change->old.count; i++)
+    if (wh_has_edge(change->cells->cells.at[change->old.at[i]].corner, a, b)) return;
+  const wh_simplex *holder = holder_of(&change->added, a, b);
+  if (holder && holder->corner[2] < 0) return; /* a line stays on its curve */
+  change->around.count = 0;
+  for (int i = 0; i < change->fresh.count; i++)
+    if (wh_has_edge(change->fresh.at[i].corner, a, b)) WH_PUSH(change->around, change->fresh.at[i]);
+  note_middle(change, a, b);
+  wh_bend_edge(change->cells->mesh, &change->around, a, b, holder ? holder->entity : region);
+}
+
+static void bend_new_edges(wh_change *change) {
+  const wh_shape_info *info = &wh_shapes[WH_TET];
+  for (int i = 0; i < change->fresh.count; i++) {
+    const wh_simplex *cell = &change->fresh.at[i];
+    for (int k = 0; k < info->edges && wh_simplex_ratio(change->cells->mesh, cell->corner) < WORTH_BENDING; k++)
+      bend_if_new(change, cell->corner[info->edge[k][0]], cell->corner[info->edge[k][1]], cell->entity);
+  }
+}
+
+double wh_change_budget(const wh_change *change, int fresh) {
+  double budget = WH_ORDINARY_COST * (fresh - change->old.count) - LEAST_GAIN, sum = 0;
+  for (int i = 0; i < change->old.count; i++) sum += change->cells->cells.at[change->old.at[i]].cost;
+  return budget + sum * (1 - 1e-4); /* costs are stored in single precision */
+}
+
+static bool is_within(wh_change *change, double budget) {
+  WH_RESERVE(change->costs, change->fresh.count);
+  for (int i = 0; i < change->fresh.count && budget > 0; i++)
+    budget -= change->costs.at[i] = wh_cell_cost(change, change->fresh.at[i].corner);
+  return budget > 0;
+}
+
+bool wh_change_is_promising(wh_change *change) {
+  bool curved = change->curved;
+  change->curved = false;
+  bool within = is_within(change, wh_change_budget(change, change->fresh.count));
+  change->curved = curved;
+  return within;
+}
+
+bool wh_change_settle(wh_change *change) {
+  if (!wh_change_is_promising(change) || !drape(change)) return wh_change_cancel(change);
+  if (change->curved) {
+    bend_new_edges(change);
+    if (!is_within(change, wh_change_budget(change, change->fresh.count))) return wh_change_cancel(change);
+  }
+  commit_boundary(change);
+  commit_cells(change);
+  return true;
+}
