@@ -12,11 +12,9 @@ static const double SHRINKING = 0.9;
 /* Fails with `*again` set if another surface mesh may do better. */
 static wh_status attempt(const wh_problem *problem, const wh_mesh_options *options, const wh_sizes *sizes,
                          wh_mesh **mesh, wh_trouble *trouble, bool *again) {
-  wh_mesh_options curved = *options;
-  curved.order = 2;
   *again = false;
   wh_progress("meshing faces");
-  wh_status status = wh_mesh_surfaces(problem, &curved, sizes, mesh);
+  wh_status status = wh_mesh_surfaces(problem, options, sizes, mesh);
   if (status) return status;
   (*mesh)->order = wh_imax(options->order, 1);
   wh_progress("filling regions");
@@ -42,7 +40,8 @@ wh_status wh_mesh_generate(const wh_problem *problem, const wh_mesh_options *opt
   for (int count = 0; again && count < ATTEMPTS; count++) {
     wh_trouble trouble = {0};
     status = attempt(problem, options, sizes, mesh, &trouble, &again);
-    if (again && trouble.radius > 0) wh_sizes_tighten(sizes, trouble.center, trouble.radius, trouble.radius / 3);
+    if (again && trouble.radius > 0)
+      wh_sizes_tighten(sizes, trouble.center, trouble.radius, trouble.radius / 3);
     if (again && (trouble.radius == 0 || count > 0))
       wh_sizes_tighten(sizes, wh_box_center(topology->box), topology->diagonal, size *= SHRINKING);
   }

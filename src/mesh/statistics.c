@@ -8,14 +8,6 @@
 /* How far the reported ratio of Jacobians may lie below the true one. */
 static const double JACOBIAN_SLACK = 0.002;
 
-bool wh_entity_is_body(const wh_topology *topology, int entity) {
-  const wh_entity *record = &topology->entities.at[entity];
-  if (record->type != WH_FACE) return record->type == WH_REGION || record->up.count == 0;
-  int regions[2];
-  wh_face_regions(topology, entity, regions);
-  return !regions[0] && !regions[1];
-}
-
 static int entity_of(const wh_mesh *mesh, wh_element element) {
   return mesh->blocks[element.shape].entity.at[element.index];
 }

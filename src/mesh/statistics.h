@@ -17,9 +17,6 @@ typedef struct {
 
 wh_mesh_statistics wh_mesh_measure(const wh_mesh *mesh);
 
-/* Whether elements on this entity stand for themselves, and do not just bound an entity of higher dimension.
- */
-bool wh_entity_is_body(const wh_topology *topology, int entity);
 /* The mean ratio of the straight-sided element, or of its worst corner: 1 is regular, 0 flat or inside out.
  */
 double wh_element_quality(const wh_mesh *mesh, wh_element element);
@@ -33,7 +30,8 @@ wh_vec3 wh_element_center(const wh_mesh *mesh, wh_element element);
 /* Adds a note for each broken rule (conformity, classification, orientation, validity), and says whether
  * there was none. */
 bool wh_mesh_is_valid(const wh_mesh *mesh, wh_notes *problems);
-/* Fails, with the entity and the place, unless every element that bounds no other is valid by proof. `trouble` may be NULL. */
+/* Fails, with the entity and the place, unless every element that bounds no other is valid by proof.
+ * `trouble` may be NULL. */
 wh_status wh_mesh_prove(const wh_mesh *mesh, wh_trouble *trouble);
 
 #endif

@@ -26,7 +26,8 @@ void wh_change_free(wh_change *change) {
 
 static double straight_distortion(const wh_cells *cells, const int corner[4]) {
   wh_vec3 origin = wh_cells_point(cells, corner[0]), a = wh_sub(wh_cells_point(cells, corner[1]), origin);
-  wh_vec3 b = wh_sub(wh_cells_point(cells, corner[2]), origin), c = wh_sub(wh_cells_point(cells, corner[3]), origin);
+  wh_vec3 b = wh_sub(wh_cells_point(cells, corner[2]), origin),
+          c = wh_sub(wh_cells_point(cells, corner[3]), origin);
   double squares = 4 * (wh_norm2(a) + wh_norm2(b) + wh_norm2(c)) - wh_norm2(wh_add(wh_add(a, b), c));
   return wh_distortion(wh_triple(a, b, c), squares);
 }
@@ -64,7 +65,7 @@ static void put_middle(wh_mesh *mesh, int a, int b, wh_node middle) {
 
 static void note_middle(wh_change *change, int a, int b) {
   const wh_node *middle = wh_mesh_find_middle(change->cells->mesh, a, b);
-  WH_PUSH(change->journal, (wh_undo){a, b, middle ? *middle : (wh_node){0}});
+  WH_PUSH(change->journal, (wh_undo){a, b, middle ? *middle : (wh_node){.entity = 0}});
 }
 
 void wh_change_set_middle(wh_change *change, int a, int b, wh_node middle) {
@@ -198,7 +199,8 @@ static void commit_cells(wh_change *change) {
   }
   for (int i = 0; i < 4 * change->old.count; i++) {
     int across = cells->cells.at[change->old.at[i / 4]].across[i % 4];
-    if (across >= 0 && cells->cells.at[across / 4].corner[0] >= 0) WH_PUSH(change->loose, loose_side(cells, across));
+    if (across >= 0 && cells->cells.at[across / 4].corner[0] >= 0)
+      WH_PUSH(change->loose, loose_side(cells, across));
   }
   for (int i = 0; i < change->fresh.count; i++) {
     int cell = wh_cells_add(cells, change->fresh.at[i].corner, change->fresh.at[i].entity);
@@ -211,7 +213,8 @@ static void commit_cells(wh_change *change) {
     wh_cell_set_wall(&cells->cells.at[loose->side / 4], loose->side % 4);
     for (int k = 0; k < 3; k++) cells->nodes.at[loose->key[k]].cell = loose->side / 4;
   }
-  for (int node = change->node_count; node < cells->nodes.count; node++) cells->nodes.at[node].touched = cells->pass;
+  for (int node = change->node_count; node < cells->nodes.count; node++)
+    cells->nodes.at[node].touched = cells->pass;
 }
 
 /* Bends an edge that only fresh cells have. */
@@ -231,7 +234,8 @@ static void bend_new_edges(wh_change *change) {
   const wh_shape_info *info = &wh_shapes[WH_TET];
   for (int i = 0; i < change->fresh.count; i++) {
     const wh_simplex *cell = &change->fresh.at[i];
-    for (int k = 0; k < info->edges && wh_simplex_ratio(change->cells->mesh, cell->corner) < WORTH_BENDING; k++)
+    for (int k = 0; k < info->edges && wh_simplex_ratio(change->cells->mesh, cell->corner) < WORTH_BENDING;
+         k++)
       bend_if_new(change, cell->corner[info->edge[k][0]], cell->corner[info->edge[k][1]], cell->entity);
   }
 }
