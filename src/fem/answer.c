@@ -39,12 +39,13 @@ wh_status wh_answer_peaks(const wh_answer *answer, int mode, const wh_query *que
   return status;
 }
 
-static bool mean_state(const wh_answer *answer, int mode, wh_vec3 at, wh_side side, wh_state *state) {
+static bool mean_state(const wh_answer *answer, int mode, wh_vec3 at, wh_sheet_side side,
+                       wh_field_state *state) {
   wh_holders holders = {0};
   bool inside = wh_locate(answer->stage->locator, at, &holders);
   wh_keep_one_medium(answer->complex, wh_first_medium(answer->complex, &holders, WH_FIELDS), &holders);
   for (int i = 0; i < holders.count; i++) {
-    wh_state own =
+    wh_field_state own =
         wh_state_at(wh_answer_solution(answer, mode), holders.at[i].element, holders.at[i].reference, side);
     for (int field = 0; field < WH_LINEAR_FIELDS; field++)
       state->value[field] += own.value[field] / holders.count;
@@ -53,9 +54,9 @@ static bool mean_state(const wh_answer *answer, int mode, wh_vec3 at, wh_side si
   return inside;
 }
 
-bool wh_answer_state(const wh_answer *answer, int mode, wh_vec3 at, wh_side side, wh_state *state,
-                     wh_state *errors) {
-  *state = (wh_state){at};
+bool wh_answer_state(const wh_answer *answer, int mode, wh_vec3 at, wh_sheet_side side, wh_field_state *state,
+                     wh_field_state *errors) {
+  *state = (wh_field_state){at};
   if (!errors) return mean_state(answer, mode, at, side, state);
   *errors = *state;
   wh_probe probe;

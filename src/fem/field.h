@@ -24,11 +24,13 @@ typedef enum {
 /* Where stresses are taken in a plate or shell, whose top is where its face's normal points (+z for a plate),
  * and in a beam, whose top is towards `up`. WH_SIDE_WORST, for a beam, is the fibre of greatest von Mises
  * stress; for a sheet it is the side of that. */
-typedef enum { WH_SIDE_MIDDLE, WH_SIDE_TOP, WH_SIDE_BOTTOM, WH_SIDE_WORST } wh_side;
+typedef enum { WH_SIDE_MIDDLE, WH_SIDE_TOP, WH_SIDE_BOTTOM, WH_SIDE_WORST } wh_sheet_side;
 
 /* As scripts spell them. */
 extern const char *const wh_field_names[WH_FIELDS];
 const char *wh_field_unit(wh_field field);
+/* A beam's moments and shear forces are totals, and not per length. */
+const char *wh_medium_field_unit(const wh_medium *medium, wh_field field);
 /* Whether the field takes derivatives of the solution, so that it jumps between elements. */
 bool wh_field_is_derived(wh_field field);
 bool wh_medium_has_field(const wh_medium *medium, wh_field field);
@@ -39,11 +41,11 @@ bool wh_complex_has_field(const wh_complex *complex, wh_field field);
 typedef struct {
   wh_vec3 at;
   double value[WH_LINEAR_FIELDS];
-} wh_state;
+} wh_field_state;
 
-double wh_state_field(const wh_state *state, wh_field field);
+double wh_state_field(const wh_field_state *state, wh_field field);
 /* The derivatives of a field by the linear ones. */
-void wh_state_gradient(const wh_state *state, wh_field field, double gradient[WH_LINEAR_FIELDS]);
+void wh_state_gradient(const wh_field_state *state, wh_field field, double gradient[WH_LINEAR_FIELDS]);
 
 /* Coefficients in their space. `loaded` says that thermal strain acts: true for the solution itself, false
  * for a mode, a dual or a difference of solutions. */
@@ -53,15 +55,15 @@ typedef struct {
   bool loaded;
 } wh_solution;
 
-wh_state wh_state_at(wh_solution solution, int element, wh_vec3 reference, wh_side side);
+wh_field_state wh_state_at(wh_solution solution, int element, wh_vec3 reference, wh_sheet_side side);
 /* The same at many points of one element, and faster. */
-void wh_states_at(wh_solution solution, int element, const wh_vec3 *references, int count, wh_side side,
-                  wh_state *states);
-double wh_field_at(wh_solution solution, wh_field field, int element, wh_vec3 reference, wh_side side);
+void wh_states_at(wh_solution solution, int element, const wh_vec3 *references, int count, wh_sheet_side side,
+                  wh_field_state *states);
+double wh_field_at(wh_solution solution, wh_field field, int element, wh_vec3 reference, wh_sheet_side side);
 /* Adds `weight` times the derivative of that value by each coefficient to `work`: the load of its dual
  * problem. The solution's coefficients may be NULL for a linear field. */
-void wh_field_linearize(wh_solution solution, wh_field field, int element, wh_vec3 reference, wh_side side,
-                        double weight, double *work);
+void wh_field_linearize(wh_solution solution, wh_field field, int element, wh_vec3 reference,
+                        wh_sheet_side side, double weight, double *work);
 
 /* The stress or heat flux as components in the global axes, scaled so that the sum of their products for two
  * solutions, times `weight`, adds up to the stiffness's bilinear form. */

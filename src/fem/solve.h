@@ -18,7 +18,7 @@ typedef struct {
 typedef struct {
   wh_query_kind kind;
   wh_field field;
-  wh_side side;
+  wh_sheet_side side;
   wh_vec3 at;             /* of WH_AT_POINT */
   wh_ints entities;       /* of an extreme: living ids of the problem's topology; none for the whole model */
   wh_place_filter filter; /* of an extreme, such as the inside of a submodel; zeroed for none */
@@ -141,8 +141,8 @@ wh_status wh_answer_peaks(const wh_answer *answer, int mode, const wh_query *que
 /* All linear fields at a point, as the mean over the elements that hold it, and unless `errors` is NULL their
  * bars, which are infinite where a field is singular. False if the point is outside. Any thread may call it.
  */
-bool wh_answer_state(const wh_answer *answer, int mode, wh_vec3 at, wh_side side, wh_state *state,
-                     wh_state *errors);
+bool wh_answer_state(const wh_answer *answer, int mode, wh_vec3 at, wh_sheet_side side, wh_field_state *state,
+                     wh_field_state *errors);
 /* The nearest point of the mesh, however far; returns the distance. Any thread may call it. */
 double wh_answer_locate(const wh_answer *answer, wh_vec3 at, int *element, wh_vec3 *reference);
 /* The dual solution of a watched value, which is its change for a unit load; false if it has none. */

@@ -67,7 +67,8 @@ static wh_holder holder_of(const search *state, int index, wh_vec3 reference) {
 /* Minus infinity where the query leaves the point out. */
 static double height_at(const search *state, int level, wh_holder holder) {
   const wh_query *query = state->query;
-  wh_state found = wh_state_at(state->track->solution[level], holder.element, holder.reference, query->side);
+  wh_field_state found =
+      wh_state_at(state->track->solution[level], holder.element, holder.reference, query->side);
   if (query->filter.keeps && !query->filter.keeps(query->filter.context, found.at)) return -INFINITY;
   return wh_query_sign(query) * wh_state_field(&found, query->field);
 }

@@ -37,7 +37,7 @@ static void sample_medium(wh_probe *probe, int medium) {
   }
 }
 
-bool wh_probe_at(const wh_stage *stage, int track, wh_vec3 at, wh_field field, wh_side side,
+bool wh_probe_at(const wh_stage *stage, int track, wh_vec3 at, wh_field field, wh_sheet_side side,
                  wh_probe *probe) {
   const wh_complex *complex = stage->complex;
   *probe = (wh_probe){stage, &stage->tracks[track], side, at};
@@ -46,7 +46,7 @@ bool wh_probe_at(const wh_stage *stage, int track, wh_vec3 at, wh_field field, w
   return probe->holders.count > 0;
 }
 
-void wh_probe_in(const wh_stage *stage, int track, wh_holder holder, wh_side side, wh_probe *probe) {
+void wh_probe_in(const wh_stage *stage, int track, wh_holder holder, wh_sheet_side side, wh_probe *probe) {
   const wh_finite_element *element = &stage->complex->elements.at[holder.element];
   wh_vec3 at = wh_map_at(stage->level[WH_FINE]->space, element->cell, holder.reference).at;
   *probe = (wh_probe){stage, &stage->tracks[track], side, at};
@@ -103,8 +103,8 @@ static bool is_twisted(const wh_complex *complex, int entity) {
          wh_problem_find(complex->problem, WH_ATTR_FIXED, entity);
 }
 
-bool wh_is_unbounded(const wh_stage *stage, const wh_track *track, int vertex, wh_field field, wh_side side,
-                     int sign) {
+bool wh_is_unbounded(const wh_stage *stage, const wh_track *track, int vertex, wh_field field,
+                     wh_sheet_side side, int sign) {
   const wh_complex *complex = stage->complex;
   const wh_singular_place *place = wh_stage_place(stage, vertex);
   bool derived = wh_field_is_derived(field);

@@ -9,13 +9,13 @@
 
 /* The fine and the coarse solution at one point. */
 typedef struct {
-  wh_state level[2];
+  wh_field_state level[2];
 } wh_state_pair;
 
 typedef struct wh_probe {
   const wh_stage *stage;
   const wh_track *track;
-  wh_side side;
+  wh_sheet_side side;
   wh_vec3 at;
   int entity;
   wh_holders holders;             /* of one medium: the first one's, where several meet */
@@ -25,9 +25,10 @@ typedef struct wh_probe {
 
 /* False if no element that has `field` holds the point; WH_FIELDS stands for any. The probe is to be freed
  * either way. */
-bool wh_probe_at(const wh_stage *stage, int track, wh_vec3 at, wh_field field, wh_side side, wh_probe *probe);
+bool wh_probe_at(const wh_stage *stage, int track, wh_vec3 at, wh_field field, wh_sheet_side side,
+                 wh_probe *probe);
 /* The same for a point of an element, in that element's medium. */
-void wh_probe_in(const wh_stage *stage, int track, wh_holder holder, wh_side side, wh_probe *probe);
+void wh_probe_in(const wh_stage *stage, int track, wh_holder holder, wh_sheet_side side, wh_probe *probe);
 void wh_probe_free(wh_probe *probe);
 
 /* A bar, by its causes. */
@@ -46,8 +47,8 @@ wh_reading wh_probe_read(const wh_probe *probe, wh_field field);
 /* How many times its last change a value in an element may still be off. */
 double wh_pointwise_tail(const wh_track *track, int element);
 /* Whether a field is unbounded at a vertex cell: upwards for `sign` 1, downwards for -1, either way for 0. */
-bool wh_is_unbounded(const wh_stage *stage, const wh_track *track, int vertex, wh_field field, wh_side side,
-                     int sign);
+bool wh_is_unbounded(const wh_stage *stage, const wh_track *track, int vertex, wh_field field,
+                     wh_sheet_side side, int sign);
 /* The size that a field has in a solution of this energy, about. */
 double wh_typical_value(const wh_stage *stage, const wh_track *track, int element, wh_field field);
 /* The error that the algebra leaves in a field, about. */

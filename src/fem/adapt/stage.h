@@ -47,7 +47,7 @@ typedef struct {
 typedef struct {
   int watched;
   wh_field field;
-  wh_side side;
+  wh_sheet_side side;
   wh_vec3 at;
   double error;
   double *influence; /* the dual's coefficients at the fine level */

@@ -29,7 +29,7 @@ wh_estimate wh_energy_estimate(const wh_stage *stage) {
   const wh_track *track = &stage->tracks[0];
   double energy = track->energy[WH_FINE], step = energy - track->energy[WH_COARSE];
   bool is_extremal =
-      !stage->level[WH_FINE]->space->attachments.count && stage->complex->analysis != WH_ANALYSIS_TRANSIENT;
+      !stage->level[WH_FINE]->space->supplements.count && stage->complex->analysis != WH_ANALYSIS_TRANSIENT;
   double span = SAFETY * mean_tail(track) * (is_extremal ? track->change : wh_max(track->change, fabs(step)));
   bool one_sided =
       is_extremal && fabs(step) < ONE_SIDED * track->change && track->change < ONE_SIDED * fabs(step);

@@ -12,6 +12,8 @@ typedef struct {
 } wh_rule;
 
 enum { WH_MAX_RULE_DEGREE = 47, WH_RULE_IDS = 64 };
+/* The id for the evenly spaced points of a simplex, when they are as many as its functions. */
+enum { WH_LATTICE_ID = WH_RULE_IDS - 1 };
 
 /* Exact for polynomials of that degree: in total on simplices, along each axis otherwise. A degree above the
  * greatest is taken as that. The rule is a constant, made when first asked for; any thread may ask. */

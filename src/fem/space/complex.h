@@ -28,8 +28,9 @@ typedef struct {
   wh_section_type section;
   const struct wh_physics *physics; /* fem/physics/physics.h */
   double young, poisson, density, expansion, conductivity, capacity;
-  double inertia;   /* per volume: density, heat capacity, or 1 in a model that needs and has none */
-  double thickness; /* of a sheet; 1 for anything else */
+  double inertia; /* per volume: density, heat capacity, or 1 in a model that needs and has none */
+  double root_shear, root_bulk;     /* the square roots of 2 G and 3 K */
+  double thickness;                 /* of a sheet; 1 for anything else */
   const struct wh_profile *profile; /* of a beam: fem/physics/profile.h */
   wh_vec3 up;                       /* the same */
 } wh_medium;
@@ -92,6 +93,11 @@ typedef struct {
   WH_ARRAY(struct wh_condition) conditions; /* fem/space/conditions.h */
   WH_ARRAY(wh_motion) motions;              /* by body, translations first */
   bool has_inertia;                         /* every medium has a density */
+  bool flat;                                /* it is a plane model or a plate */
+  wh_lists held_by;                         /* for each cell, the conditions that hold it rigidly */
+  /* For each cell, bits by place in `component`: those that its elements have, and those that are unknowns.
+   */
+  unsigned char *present, *unknown;
 } wh_complex;
 
 /* Refuses, by name, what cannot be analysed: a missing section or material value, bodies that only touch. */
@@ -134,7 +140,17 @@ static inline const int *wh_lists_of(const wh_lists *lists, int list) {
 wh_basis wh_cell_basis(const wh_complex *complex, int cell, const unsigned char *degrees);
 /* The reference point of `element` that is `at` in `cell`, which is one of its parts. */
 wh_vec3 wh_cell_point_in(const wh_complex *complex, int cell, wh_vec3 at, int element);
+/* The element whose section a load on the cell refers to: a beam before a sheet, and at a face the solid. */
+int wh_host_element(const wh_complex *complex, int cell);
+/* The mean of a cell's corners. */
+wh_vec3 wh_cell_center(const wh_complex *complex, int cell);
+/* Lists from pairs of a list's number and an item; items keep their order. Free both arrays. */
+wh_lists wh_lists_from_pairs(int count, const wh_ints *pairs);
 /* Where a component is among the complex's, or -1. */
 int wh_component_index(const wh_complex *complex, wh_component component);
+
+/* An entity in a message: wh_fail(WH_INVALID, WH_ENTITY_FORMAT " is loose", WH_ENTITY(complex, id)). */
+#define WH_ENTITY_FORMAT "%s %d"
+#define WH_ENTITY(complex, id) wh_entity_type_name((complex)->mesh->topology->entities.at[id].type), (id)
 
 #endif

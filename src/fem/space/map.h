@@ -2,6 +2,7 @@
 #ifndef WH_FEM_SPACE_MAP_H
 #define WH_FEM_SPACE_MAP_H
 
+#include "fem/element/table.h"
 #include "fem/space/space.h"
 
 typedef struct {
@@ -26,5 +27,16 @@ double wh_map_gap(const wh_space *space, int element);
 wh_vec3 wh_outward_normal(const wh_space *space, int cell, wh_vec3 reference, int element);
 /* What a cell's measure is multiplied by to give a volume: a thickness, a beam's area, 2 pi r, or 1. */
 double wh_medium_breadth(const wh_medium *medium, wh_vec3 at);
+
+/* A cell's map at the points of a rule. */
+typedef struct {
+  int dimension;
+  wh_table table;
+  wh_vec3 coefficients[WH_MAX_FUNCTIONS];
+} wh_map_table;
+
+void wh_map_open(wh_map_table *map, const wh_space *space, int cell, const wh_rule *rule);
+wh_mapped wh_map_point(const wh_map_table *map, int point);
+static inline void wh_map_close(wh_map_table *map) { wh_table_close(&map->table); }
 
 #endif

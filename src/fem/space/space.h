@@ -30,7 +30,7 @@ typedef struct {
   int count;
   int *functions;
   double *matrix;
-} wh_attachment;
+} wh_supplement;
 
 /* A shared object. Any thread may query it. */
 typedef struct {
@@ -62,10 +62,11 @@ typedef struct {
 
   double *loads; /* the work of all loads on each coefficient */
   /* Springs, convection, added masses, and the couplings of shells to solids. */
-  WH_ARRAY(wh_attachment) attachments;
+  WH_ARRAY(wh_supplement) supplements;
   /* The rise in temperature: element e has a coefficient for each function from first_rise[e]. Or NULL. */
   size_t *first_rise;
   double *rises;
+  double *ambient_heat;   /* for each entity, what convection's share of the loads adds up to; or NULL */
   double *motion_weights; /* the mass times the free motions: vector k has the k-th of each body */
 } wh_space;
 
@@ -73,7 +74,7 @@ typedef struct {
  * heat problem may have free motions: its loads must balance, or are balanced by inertia. Without it those
  * are refused by name. Calls scripts' functions, so only from the main thread. */
 wh_status wh_space_new(const wh_complex *complex, const int *degrees, bool free, wh_space **space);
-/* An upper bound on the unknowns, which is exact unless a support is partial, skew or curved; cheap. */
+/* The number of unknowns that wh_space_new would give; cheap. */
 size_t wh_space_predict(const wh_complex *complex, const int *degrees);
 
 /* Bit c is set if supports hold complex->component[c] on the whole of a model entity, by attributes on that
@@ -84,7 +85,11 @@ unsigned wh_entity_holds(const wh_complex *complex, int entity);
 /* The polynomial order of one of a cell's functions, counted from the cell's first. */
 int wh_function_order(const wh_complex *complex, int cell, int function);
 
-/* Unknowns to coefficients. Without `prescribed` the supports hold at zero: for modes, duals and errors. */
+/* The map's coefficient for one of a cell's functions, which is zero beyond the map's degree. */
+wh_vec3 wh_map_coefficient(const wh_space *space, int cell, int function);
+
+/* Unknowns, or zeros for NULL, to coefficients. Without `prescribed` the supports hold at zero: for modes,
+ * duals and errors. */
 void wh_space_expand(const wh_space *space, const double *unknowns, bool prescribed, double *coefficients);
 /* Its transpose: from the work on each coefficient to that on each unknown. */
 void wh_space_reduce(const wh_space *space, const double *work, double *reduced);
@@ -95,6 +100,8 @@ void wh_space_transfer(const wh_space *from, const double *coefficients, const w
 
 /* The coefficients of a free motion. */
 void wh_motion_coefficients(const wh_space *space, const wh_motion *motion, double *coefficients);
+/* The mass times a free motion, as work on each coefficient. */
+void wh_motion_weights(const wh_space *space, const wh_motion *motion, double *weights);
 /* Takes the free motions out of a solution, so that its mean along each of them over its body is zero. */
 void wh_space_remove_motions(const wh_space *space, double *coefficients);
 /* The work of the initial temperature on each coefficient, through the capacity, less that of the prescribed

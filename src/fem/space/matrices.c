@@ -1,0 +1,220 @@
+/* Element matrices. Each is the Gram matrix of rows sampled at the points of a rule: one call of BLAS. */
+#include "fem/element/constant.h"
+#include "fem/element/dense.h"
+#include "fem/space/forms.h"
+
+/* From this degree on, a straight tetrahedron's matrix is had faster from the reference cell's. */
+enum { LEAST_REFERENCE_DEGREE = 4 };
+
+void wh_form_room_free(wh_form_room *room) {
+  WH_FREE(room->matrix);
+  WH_FREE(room->rows);
+}
+
+void wh_form_open(wh_integral *integral, const wh_space *space, int element, wh_bilinear form) {
+  wh_integral_open_element(integral, space, element,
+                           (form == WH_MASS ? wh_mass_rule : wh_stiffness_rule)(space, element));
+}
+
+int wh_form_rows_at(const wh_integral *integral, int point, wh_bilinear form, const wh_kinematics *motion,
+                    double *rows) {
+  const wh_physics *physics = integral->medium->physics;
+  if (form == WH_MASS && !physics->velocity) {
+    int count = 0;
+    for (int k = 0; k <= WH_TEMPERATURE; k++)
+      if (physics->components >> k & 1) rows[count++] = motion->of[k].value;
+    return count;
+  }
+  (form == WH_MASS ? physics->velocity : physics->strain)(integral->medium, &integral->stations[point],
+                                                          motion, rows);
+  return form == WH_MASS ? WH_MAX_COMPONENTS : physics->strains;
+}
+
+double wh_form_weight(const wh_integral *integral, int point, wh_bilinear form) {
+  return wh_integral_volume(integral, point) * (form == WH_MASS ? integral->medium->inertia : 1);
+}
+
+/* What each row takes from each component's value and reference slopes; returns the number of rows. */
+static int find_operator(const wh_integral *integral, int point, wh_bilinear form,
+                         wh_jet taken[WH_MAX_STRAINS][WH_MAX_COMPONENTS]) {
+  const wh_complex *complex = integral->space->complex;
+  int parts = form == WH_MASS ? 1 : 1 + complex->cells.at[integral->cell].dimension, count = 0;
+  double root = sqrt(wh_form_weight(integral, point, form)), rows[WH_MAX_STRAINS];
+  memset(taken, 0, WH_MAX_STRAINS * sizeof *taken);
+  for (int c = 0; c < complex->components; c++)
+    for (int part = 0; part < parts; part++) {
+      wh_kinematics unit = wh_unit_kinematics(&integral->stations[point], complex->component[c], part);
+      count = wh_form_rows_at(integral, point, form, &unit, rows);
+      for (int row = 0; row < count; row++) *wh_jet_part(&taken[row][c], part) = root * rows[row];
+    }
+  return count;
+}
+
+static void general_matrix(const wh_integral *integral, wh_bilinear form, int size, wh_form_room *room) {
+  int rows = 0;
+  WH_RESERVE(room->rows, (long)integral->rule->count * WH_MAX_STRAINS * size);
+  for (int point = 0; point < integral->rule->count; point++) {
+    wh_jet taken[WH_MAX_STRAINS][WH_MAX_COMPONENTS];
+    for (int k = 0, count = find_operator(integral, point, form, taken); k < count; k++) {
+      double *row = room->rows.at + (size_t)rows++ * (size_t)size;
+      memset(row, 0, (size_t)size * sizeof *row);
+      wh_table_spread(&integral->table, point, taken[k], integral->space->complex->components, row);
+    }
+  }
+  wh_dense_gram(rows, size, room->rows.at, room->matrix.at);
+  wh_dense_mirror(size, room->matrix.at);
+}
+
+/* A mass that is the same for every component. */
+static void scalar_mass(const wh_integral *integral, int size, wh_form_room *room) {
+  const wh_complex *complex = integral->space->complex;
+  size_t count = (size_t)integral->table.count, width = (size_t)complex->components;
+  WH_RESERVE(room->rows, (long)(((size_t)integral->rule->count + count) * count));
+  double *row = room->rows.at;
+  for (int point = 0; point < integral->rule->count; point++) {
+    double root = sqrt(wh_form_weight(integral, point, WH_MASS));
+    for (int i = 0; i < integral->table.count; i++)
+      *row++ = root * wh_table_at(&integral->table, point, i)->value;
+  }
+  double *products = row;
+  wh_dense_gram(integral->rule->count, (int)count, room->rows.at, products);
+  wh_dense_mirror((int)count, products);
+  memset(room->matrix.at, 0, (size_t)size * (size_t)size * sizeof(double));
+  for (size_t c = 0; c < width; c++)
+    for (size_t i = 0; integral->medium->physics->components >> complex->component[c] & 1 && i < count; i++)
+      for (size_t j = 0; j < count; j++)
+        room->matrix.at[(i * width + c) * (size_t)size + j * width + c] = products[i * count + j];
+}
+
+/* The integrals of the products of two functions' derivatives along each pair of axes. */
+typedef struct {
+  double at[3][3];
+} gradient_block;
+
+typedef struct {
+  double lambda, mu;
+} lame_constants;
+
+static lame_constants lame_of(const wh_medium *medium, double scale) {
+  double mu = scale * wh_shear_modulus(medium);
+  return (lame_constants){2 * mu * medium->poisson / (1 - 2 * medium->poisson), mu};
+}
+
+/* Stores the stiffness between functions i and j, both ways. */
+static inline void set_block(const gradient_block *block, lame_constants lame, size_t i, size_t j,
+                             size_t size, double *matrix) {
+  double trace = lame.mu * (block->at[0][0] + block->at[1][1] + block->at[2][2]);
+#pragma GCC unroll 9
+  for (size_t k = 0; k < 9; k++) {
+    size_t a = k / 3, b = k % 3;
+    double value = lame.lambda * block->at[a][b] + lame.mu * block->at[b][a] + (a == b ? trace : 0);
+    matrix[(3 * i + a) * size + 3 * j + b] = matrix[(3 * j + b) * size + 3 * i + a] = value;
+  }
+}
+
+static inline gradient_block block_of(const double *products, size_t size, size_t i, size_t j) {
+  gradient_block block;
+  for (size_t a = 0; a < 3; a++)
+    memcpy(block.at[a], products + (3 * i + a) * size + 3 * j, sizeof block.at[a]);
+  for (int a = 0; i == j && a < 3; a++)
+    for (int b = 0; b < a; b++) block.at[b][a] = block.at[a][b];
+  return block;
+}
+
+static void gradient_row(const wh_table *table, int point, const wh_vec3 *dual, double root, double *row) {
+  wh_vec3 x = wh_scale(dual[0], root), y = wh_scale(dual[1], root), z = wh_scale(dual[2], root);
+  for (int i = 0; i < table->count; i++, row += 3) {
+    wh_vec3 slope = wh_table_at(table, point, i)->slope;
+    for (int k = 0; k < 3; k++) row[k] = x.at[k] * slope.x + y.at[k] * slope.y + z.at[k] * slope.z;
+  }
+}
+
+/* Isotropy needs only the products of gradients, a sixth of the work of those of strains. */
+static void solid_stiffness(const wh_integral *integral, int size, wh_form_room *room) {
+  WH_RESERVE(room->rows, (long)integral->rule->count * size);
+  for (int point = 0; point < integral->rule->count; point++) {
+    const wh_station *station = &integral->stations[point];
+    gradient_row(&integral->table, point, station->mapped.dual, sqrt(station->weight),
+                 room->rows.at + (size_t)point * (size_t)size);
+  }
+  wh_dense_gram(integral->rule->count, size, room->rows.at, room->matrix.at);
+  lame_constants lame = lame_of(integral->medium, 1);
+  for (size_t i = 0; i < (size_t)integral->table.count; i++)
+    for (size_t j = 0; j <= i; j++) {
+      gradient_block block = block_of(room->matrix.at, (size_t)size, i, j);
+      set_block(&block, lame, i, j, (size_t)size, room->matrix.at);
+    }
+}
+
+/* The blocks of the reference tetrahedron, for j <= i, row by row. */
+static const gradient_block *reference_blocks(int degree) {
+  static wh_constant known[WH_MAX_SOLID_DEGREE + 1];
+  if (wh_constant_get(&known[degree])) return wh_constant_get(&known[degree]);
+  const wh_rule *rule = wh_rule_of(WH_TET, 2 * degree - 2);
+  const wh_vec3 axes[3] = {{{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}};
+  wh_basis basis = wh_uniform_basis(WH_TET, degree);
+  wh_table table;
+  wh_table_open(&table, &basis, rule);
+  size_t count = (size_t)table.count, size = 3 * count;
+  double *rows = WH_NEW(double, (size_t)rule->count *size), *products = WH_NEW(double, size *size);
+  for (int point = 0; point < rule->count; point++)
+    gradient_row(&table, point, axes, sqrt(rule->weights[point]), rows + (size_t)point * size);
+  wh_dense_gram(rule->count, (int)size, rows, products);
+  gradient_block *blocks = WH_NEW(gradient_block, count * (count + 1) / 2), *next = blocks;
+  for (size_t i = 0; i < count; i++)
+    for (size_t j = 0; j <= i; j++) *next++ = block_of(products, size, i, j);
+  free(rows);
+  free(products);
+  wh_table_close(&table);
+  return wh_constant_set(&known[degree], blocks);
+}
+
+static void straight_stiffness(const wh_space *space, int element, const wh_basis *basis, double *matrix) {
+  short columns[WH_MAX_FUNCTIONS];
+  int degree = wh_basis_degree(basis);
+  size_t count = (size_t)wh_basis_columns(basis, degree, columns);
+  const gradient_block *blocks = reference_blocks(degree);
+  wh_mapped mapped = wh_map_at(space, space->complex->elements.at[element].cell, wh_v3(0, 0, 0));
+  lame_constants lame = lame_of(wh_element_medium(space->complex, element), mapped.measure);
+  const wh_vec3 *dual = mapped.dual;
+  for (size_t i = 0; i < count; i++)
+    for (size_t j = 0; j <= i; j++) {
+      const gradient_block *reference = &blocks[columns[i] * (columns[i] + 1) / 2 + columns[j]];
+      wh_vec3 half[3];
+      for (int k = 0; k < 3; k++)
+        half[k] = wh_step(wh_step(wh_scale(dual[0], reference->at[k][0]), dual[1], reference->at[k][1]),
+                          dual[2], reference->at[k][2]);
+      gradient_block block;
+      for (int a = 0; a < 3; a++)
+        for (int b = 0; b < 3; b++)
+          block.at[a][b] =
+              dual[0].at[a] * half[0].at[b] + dual[1].at[a] * half[1].at[b] + dual[2].at[a] * half[2].at[b];
+      set_block(&block, lame, i, j, 3 * count, matrix);
+    }
+}
+
+int wh_element_matrix(const wh_space *space, int element, wh_bilinear form, wh_form_room *room) {
+  const wh_complex *complex = space->complex;
+  const wh_physics *physics = wh_element_medium(complex, element)->physics;
+  int cell = complex->elements.at[element].cell,
+      size = wh_cell_functions(space, cell, NULL) * complex->components;
+  WH_RESERVE(room->matrix, (long)size * size);
+  bool is_solid = form == WH_STIFFNESS && physics == &wh_solid_physics && complex->components == 3;
+  if (is_solid && complex->cells.at[cell].shape == WH_TET && wh_map_is_straight(space, cell)) {
+    wh_basis basis = wh_cell_basis(complex, cell, space->degree);
+    if (wh_basis_degree(&basis) >= LEAST_REFERENCE_DEGREE && wh_basis_degree(&basis) <= WH_MAX_SOLID_DEGREE) {
+      straight_stiffness(space, element, &basis, room->matrix.at);
+      return size;
+    }
+  }
+  wh_integral integral;
+  wh_form_open(&integral, space, element, form);
+  if (is_solid)
+    solid_stiffness(&integral, size, room);
+  else if (form == WH_MASS && !physics->velocity)
+    scalar_mass(&integral, size, room);
+  else
+    general_matrix(&integral, form, size, room);
+  wh_integral_close(&integral);
+  return size;
+}
