@@ -14,7 +14,7 @@ COMMON = $(OPTIMIZE) $(WARNINGS) $(INCLUDES) -fPIC -fvisibility=hidden -fno-math
 ALL_CFLAGS = -std=c11 -Wstrict-prototypes -Werror=implicit-function-declaration $(COMMON) $(CFLAGS)
 ALL_CXXFLAGS = -std=c++17 $(COMMON) $(CXXFLAGS)
 
-OCCT = XDESTEP XDEIGES XCAF LCAF CDF STEP STEPAttr STEPBase IGES XSBase Offset Feat Fillet Bool BO Prim Mesh \
+OCCT = STEP STEPAttr STEPBase IGES XSBase Offset Fillet Bool BO Prim \
   ShHealing TopAlgo GeomAlgo BRep GeomBase G3d G2d Math ernel
 LIBRARIES = $(OCCT:%=-lTK%) -ltet -lcholmod -lsuitesparseconfig -lgsl -llapacke -lopenblas -lz -lm
 LINK = $(CXX) $(OPTIMIZE) -pthread -Wl,--as-needed $(LDFLAGS)

@@ -78,7 +78,14 @@ static void describe(const void *payload, wh_buffer *text) {
     wh_buffer_printf(text, "the model");
 }
 
-const wh_tag_class wh_attached_class = {.move = move, .same = same, .binds = binds, .describe = describe};
+static unsigned bodies(const void *payload) {
+  const wh_attribute *attribute = ((const wh_attached *)payload)->attribute;
+  if (attribute && attribute->kind == WH_ATTR_SECTION) return 1U << wh_section_host(attribute);
+  return attribute && attribute->kind == WH_ATTR_MATERIAL ? wh_attr_traits_of(WH_ATTR_MATERIAL)->hosts : 0;
+}
+
+const wh_tag_class wh_attached_class = {
+    .bodies = bodies, .move = move, .same = same, .binds = binds, .describe = describe};
 
 const wh_tag *wh_state_case(const wh_state *state, const char *name) {
   for (int i = 0; i < state->tags.count; i++) {
