@@ -23,7 +23,7 @@ static const struct {
 /* How many of a shape's first coordinates span a simplex; each of the others spans an interval. */
 static const int SIMPLEX_AXES[WH_SHAPES] = {1, 2, 1, 3, 2, 1};
 
-wh_vec3 wh_reference_corner(wh_shape shape, int corner) {
+static wh_vec3 reference_corner(wh_shape shape, int corner) {
   const double *at = CORNERS[shape][corner];
   return wh_v3(at[0], at[1], at[2]);
 }
@@ -122,7 +122,7 @@ static wh_jacobian tile_jacobian(const wh_bernstein *tables, wh_shape shape, int
     wh_bernstein_point(tables, i, weights);
     wh_vec3 reference = {0};
     for (int k = 0; k <= wh_shapes[shape].dimension; k++)
-      reference = wh_step(reference, wh_reference_corner(shape, TILES[shape].corners[tile][k]), weights[k]);
+      reference = wh_step(reference, reference_corner(shape, TILES[shape].corners[tile][k]), weights[k]);
     points[i] = wh_quadratic_point(shape, places, reference);
   }
   return wh_simplex_jacobian(tables, points, normal, slack);

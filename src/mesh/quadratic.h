@@ -6,7 +6,6 @@
 #include "mesh/jacobian.h"
 #include "mesh/mesh.h"
 
-wh_vec3 wh_reference_corner(wh_shape shape, int corner);
 wh_vec3 wh_quadratic_point(wh_shape shape, const wh_vec3 *places, wh_vec3 reference);
 /* Length, area, or signed volume. */
 double wh_quadratic_measure(wh_shape shape, const wh_vec3 *places);

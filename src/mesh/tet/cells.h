@@ -1,7 +1,7 @@
 /* The tetrahedra of a mesh while they are being made: cells that know their neighbours.
  *
- * Nodes, middles, triangles and lines stay in the mesh, where a dead one has entity 0 until wh_cells_finish. A
- * wall is a side of a cell that is a triangle of the mesh. Side i of a cell is opposite its corner i. */
+ * Nodes, middles, triangles and lines stay in the mesh, where a dead one has entity 0 until wh_cells_finish.
+ * A wall is a side of a cell that is a triangle of the mesh. Side i of a cell is opposite its corner i. */
 #ifndef WH_MESH_TET_CELLS_H
 #define WH_MESH_TET_CELLS_H
 
@@ -41,9 +41,9 @@ typedef struct {
   WH_ARRAY(wh_cell) cells;
   wh_ints spare; /* free cells */
   WH_ARRAY(wh_cell_node) nodes;
-  wh_cell_entity *entities;     /* by id */
-  wh_map triangle_of, line_of;  /* from sorted nodes to the index in the mesh */
-  unsigned stamp;               /* the last value given to marks */
+  wh_cell_entity *entities;    /* by id */
+  wh_map triangle_of, line_of; /* from sorted nodes to the index in the mesh */
+  unsigned stamp;              /* the last value given to marks */
   short pass;
 } wh_cells;
 
@@ -60,6 +60,8 @@ int wh_cells_add_node(wh_cells *cells, wh_node node, double size);
 /* A cell with no neighbours yet. */
 int wh_cells_add(wh_cells *cells, const int corner[4], int region);
 void wh_cells_remove(wh_cells *cells, int cell);
+/* Renumbers the cells of a large mesh so that neighbours are close in memory. */
+void wh_cells_arrange(wh_cells *cells);
 
 /* The index in the mesh of the triangle or line on these nodes, or -1. */
 int wh_cells_triangle(const wh_cells *cells, int a, int b, int c);
@@ -88,8 +90,12 @@ bool wh_cells_shell(const wh_cells *cells, int cell, int a, int b, wh_shell *she
 /* The lowest model entity that the shell's edge lies in. */
 int wh_shell_entity(const wh_cells *cells, const wh_shell *shell);
 
-static inline wh_vec3 wh_cells_point(const wh_cells *cells, int node) { return wh_mesh_point(cells->mesh, node); }
-static inline bool wh_cell_is_wall(const wh_cell *cell, int side) { return cell->walls >> (unsigned)side & 1U; }
+static inline wh_vec3 wh_cells_point(const wh_cells *cells, int node) {
+  return wh_mesh_point(cells->mesh, node);
+}
+static inline bool wh_cell_is_wall(const wh_cell *cell, int side) {
+  return cell->walls >> (unsigned)side & 1U;
+}
 static inline void wh_cell_set_wall(wh_cell *cell, int side) { cell->walls |= 1U << (unsigned)side; }
 /* Makes two sides, each 4 * cell + side, face one another. */
 static inline void wh_cells_link(wh_cells *cells, int one, int other) {

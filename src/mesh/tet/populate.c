@@ -1,9 +1,9 @@
-/* Delaunay refinement within the walls. A cell that is too large gets a node near the centre of its sphere; the
- * cells whose spheres hold that node make way, as far as the node can see their sides.
+/* Delaunay refinement within the walls. A cell that is too large gets a node near the centre of its sphere;
+ * the cells whose spheres hold that node make way, as far as the node can see their sides.
  *
- * Deep in a large region of even size the nodes go on a body-centred cubic lattice, whose Delaunay cells are all
- * but regular and need no improving. No predicate here has to be exact: the cavity is made star-shaped whatever
- * the tests on spheres say. */
+ * Deep in a large region of even size the nodes go on a body-centred cubic lattice, whose Delaunay cells are
+ * all but regular and need no improving. No predicate here has to be exact: the cavity is made star-shaped
+ * whatever the tests on spheres say. */
 #include "mesh/tet/change.h"
 #include "mesh/tet/stages.h"
 
@@ -90,8 +90,9 @@ static int locate(const wh_cells *cells, int start, wh_vec3 point) {
 
 static bool crowds_node(const filling *job, int node, const candidate *new) {
   const wh_cell_node *state = &job->cells->nodes.at[node];
-  double spacing = job->on_lattice && !state->on_lattice ? LATTICE_SPACING * new->size
-                                                         : LEAST_SPACING * wh_min(new->size, 0.5 * (new->size + state->size));
+  double spacing = job->on_lattice && !state->on_lattice
+                       ? LATTICE_SPACING * new->size
+                       : LEAST_SPACING *wh_min(new->size, 0.5 * (new->size + state->size));
   return wh_distance2(wh_cells_point(job->cells, node), new->at) < spacing * spacing;
 }
 
@@ -102,8 +103,8 @@ static bool crowds_wall(const filling *job, const wh_cell *cell, int side, const
   return wh_distance2(wh_closest_on_triangle(new->at, at, NULL), new->at) < clearance * clearance;
 }
 
-/* Marks the cells whose spheres hold the node with the stamp, and those found not to with the one before. False
- * if the node would crowd what is there. */
+/* Marks the cells whose spheres hold the node with the stamp, and those found not to with the one before.
+ * False if the node would crowd what is there. */
 static bool grow_cavity(filling *job, int seed, const candidate *new) {
   wh_cells *cells = job->cells;
   unsigned outside = ++cells->stamp, inside = ++cells->stamp;
@@ -141,8 +142,9 @@ static bool add_rims(filling *job, const wh_cell *cell, unsigned inside, wh_vec3
     double volume = wh_triple(at[face[0]], at[face[1]], at[face[2]]);
     double scale = wh_norm2(at[face[0]]) * wh_norm2(at[face[1]]) * wh_norm2(at[face[2]]);
     if (volume <= 0 || volume * volume <= WH_FLATTEST * WH_FLATTEST * scale) return false;
-    WH_PUSH(job->rims,
-            (rim){{cell->corner[face[0]], cell->corner[face[1]], cell->corner[face[2]]}, cell->across[side], wall});
+    WH_PUSH(job->rims, (rim){{cell->corner[face[0]], cell->corner[face[1]], cell->corner[face[2]]},
+                             cell->across[side],
+                             wall});
   }
   return true;
 }
@@ -175,7 +177,8 @@ static bool trim_cavity(filling *job, wh_vec3 point) {
 
 static void link_side(filling *job, int from, int to, int side) {
   unsigned mask = (unsigned)job->table.count - 1;
-  unsigned slot = ((unsigned)(from + to) * 0x9E3779B1U + (unsigned)wh_imin(from, to) * 0x85EBCA6BU) >> 10U & mask;
+  unsigned slot =
+      ((unsigned)(from + to) * 0x9E3779B1U + (unsigned)wh_imin(from, to) * 0x85EBCA6BU) >> 10U & mask;
   for (; job->table.at[slot].side; slot = (slot + 1) & mask)
     if (job->table.at[slot].from == to && job->table.at[slot].to == from) {
       wh_cells_link(job->cells, side, job->table.at[slot].side);
@@ -198,7 +201,8 @@ static void fill_cavity(filling *job, const candidate *new) {
     int cell = wh_cells_add(cells, (int[]){node, base->corner[0], base->corner[1], base->corner[2]}, region);
     cells->cells.at[cell].walls = base->wall;
     if (base->across >= 0) wh_cells_link(cells, 4 * cell, base->across);
-    for (int k = 0; k < 3; k++) link_side(job, base->corner[(k + 1) % 3], base->corner[(k + 2) % 3], 4 * cell + k + 1);
+    for (int k = 0; k < 3; k++)
+      link_side(job, base->corner[(k + 1) % 3], base->corner[(k + 2) % 3], 4 * cell + k + 1);
   }
 }
 
@@ -219,18 +223,20 @@ static wh_vec3 nearest_on_lattice(wh_vec3 origin, double cube, wh_vec3 point) {
     corner.at[k] = floor(scaled.at[k] + 0.5);
     center.at[k] = floor(scaled.at[k]) + 0.5;
   }
-  return wh_step(origin, wh_distance2(corner, scaled) <= wh_distance2(center, scaled) ? corner : center, cube);
+  return wh_step(origin, wh_distance2(corner, scaled) <= wh_distance2(center, scaled) ? corner : center,
+                 cube);
 }
 
 static bool try_node(filling *job, int start, wh_vec3 at) {
   wh_cells *cells = job->cells;
   double lattice = job->lattice_size[cells->cells.at[start].region];
-  if (job->on_lattice) at = nearest_on_lattice(wh_box_center(cells->mesh->topology->box), LATTICE_CUBE * lattice, at);
+  if (job->on_lattice)
+    at = nearest_on_lattice(wh_box_center(cells->mesh->topology->box), LATTICE_CUBE * lattice, at);
   int seed = locate(cells, start, at);
   if (seed < 0) return false;
   candidate new = size_candidate(job, &cells->cells.at[seed], at);
   if (job->on_lattice) {
-    if (new.size * LATTICE_MATCH < lattice || new.size > LATTICE_MATCH * lattice) return false;
+    if (new.size * LATTICE_MATCH < lattice || new.size > LATTICE_MATCH *lattice) return false;
     new.size = lattice;
   }
   if (!grow_cavity(job, seed, &new) || !trim_cavity(job, at)) return false;
@@ -246,9 +252,11 @@ static void refine_cell(filling *job, int index) {
   wh_vec3 origin = wh_cells_point(job->cells, cell->corner[0]), at[4];
   get_corners(job->cells, cell, origin, at);
   wh_vec3 offset = wh_scale(wh_cross(at[1], at[2]), wh_norm2(at[3]));
-  offset = wh_step(wh_step(offset, wh_cross(at[2], at[3]), wh_norm2(at[1])), wh_cross(at[3], at[1]), wh_norm2(at[2]));
+  offset = wh_step(wh_step(offset, wh_cross(at[2], at[3]), wh_norm2(at[1])), wh_cross(at[3], at[1]),
+                   wh_norm2(at[2]));
   offset = wh_scale(offset, 0.5 / wh_triple(at[1], at[2], at[3]));
-  wh_vec3 centroid = wh_step(origin, wh_add(wh_add(at[1], at[2]), at[3]), 0.25), center = wh_add(origin, offset);
+  wh_vec3 centroid = wh_step(origin, wh_add(wh_add(at[1], at[2]), at[3]), 0.25),
+          center = wh_add(origin, offset);
   double radius = wh_norm(offset);
   if (job->on_lattice && radius <= LATTICE_RADIUS * lattice) return;
   double size = size_candidate(job, cell, centroid).size;
@@ -259,14 +267,18 @@ static void refine_cell(filling *job, int index) {
   if (nearest > LEAST_SPACING * size) try_node(job, index, centroid);
 }
 
-/* Looks at every cell in sweeps, each of which leaves the cells that it makes to the next. That spreads the early
- * nodes evenly, and keeps cavities small. */
+/* Looks at every cell in sweeps, each of which leaves the cells that it makes to the next. That spreads the
+ * early nodes evenly, and keeps cavities small. */
 static wh_status refine_all(filling *job) {
   const float waiting = -2;
   wh_cells *cells = job->cells;
   for (int i = 0; i < cells->cells.count; i++) cells->cells.at[i].cost = -1;
-  for (int before = -1; before < cells->nodes.count;) {
+  for (int before = -1, arranged = 0; before < cells->nodes.count;) {
     before = cells->nodes.count;
+    if (before > arranged + arranged / 8) {
+      wh_cells_arrange(cells);
+      arranged = before;
+    }
     for (int i = 0; i < cells->cells.count; i++)
       if (cells->cells.at[i].cost < 0) cells->cells.at[i].cost = waiting;
     for (int i = 0, count = cells->cells.count; i < count; i++) {
@@ -291,7 +303,8 @@ static bool choose_lattices(filling *job) {
     get_corners(cells, cell, origin, at);
     volumes[cell->region] += wh_triple(at[1], at[2], at[3]) / 6;
     double *size = &job->lattice_size[cell->region];
-    if (*size < wh_sizes_largest(cells->sizes)) *size = wh_max(*size, wh_size_at(cells->sizes, cell->region, origin));
+    if (*size < wh_sizes_largest(cells->sizes))
+      *size = wh_max(*size, wh_size_at(cells->sizes, cell->region, origin));
   }
   bool any = false;
   for (int i = 0; i < topology->all[WH_REGION].count; i++) {
