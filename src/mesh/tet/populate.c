@@ -20,7 +20,7 @@ static const double LATTICE_MATCH = 1.15;
 /* Regions with fewer cubes of the size than this are all boundary layer. */
 static const double LATTICE_VOLUME = 1000;
 
-enum { LONGEST_WALK = 400 };
+enum { LONGEST_WALK = 400, WIDENING_ROUNDS = 12 };
 
 /* A side of the cavity, anticlockwise from outside. */
 typedef struct {
@@ -61,7 +61,7 @@ static bool sphere_holds(const wh_cells *cells, const wh_cell *cell, wh_vec3 poi
   double terms[4] = {wh_norm2(at[0]) * wh_dot(at[1], second), -wh_norm2(at[1]) * wh_dot(at[0], second),
                      wh_norm2(at[2]) * wh_dot(at[3], first), -wh_norm2(at[3]) * wh_dot(at[2], first)};
   return terms[0] + terms[1] + terms[2] + terms[3] >
-         1e-10 * (fabs(terms[0]) + fabs(terms[1]) + fabs(terms[2]) + fabs(terms[3]));
+         1e-12 * (fabs(terms[0]) + fabs(terms[1]) + fabs(terms[2]) + fabs(terms[3]));
 }
 
 /* The cell that holds a point and can be reached from `start` without crossing a wall, or -1. */
@@ -103,11 +103,11 @@ static bool crowds_wall(const filling *job, const wh_cell *cell, int side, const
   return wh_distance2(wh_closest_on_triangle(new->at, at, NULL), new->at) < clearance * clearance;
 }
 
-/* Marks the cells whose spheres hold the node with the stamp, and those found not to with the one before.
- * False if the node would crowd what is there. */
+/* Marks the cells whose spheres hold the node with the stamp, and those found not to with the one before; the
+ * one before that is for cells given back. False if the node would crowd what is there. */
 static bool grow_cavity(filling *job, int seed, const candidate *new) {
   wh_cells *cells = job->cells;
-  unsigned outside = ++cells->stamp, inside = ++cells->stamp;
+  unsigned inside = cells->stamp += 3, outside = inside - 1;
   for (int k = 0; k < 4; k++)
     if (crowds_node(job, cells->cells.at[seed].corner[k], new)) return false;
   job->cavity.count = 0;
@@ -131,8 +131,8 @@ static bool grow_cavity(filling *job, int seed, const candidate *new) {
   return true;
 }
 
-/* Adds a cell's share of the rim; false if the node does not see all of that from inside. */
-static bool add_rims(filling *job, const wh_cell *cell, unsigned inside, wh_vec3 point) {
+/* Adds a cell's share of the rim. Returns a side that the node does not see from inside, or -1. */
+static int add_rims(filling *job, const wh_cell *cell, unsigned inside, wh_vec3 point) {
   wh_vec3 at[4];
   get_corners(job->cells, cell, point, at);
   for (int side = 0; side < 4; side++) {
@@ -141,28 +141,36 @@ static bool add_rims(filling *job, const wh_cell *cell, unsigned inside, wh_vec3
     const int *face = wh_cell_side[side];
     double volume = wh_triple(at[face[0]], at[face[1]], at[face[2]]);
     double scale = wh_norm2(at[face[0]]) * wh_norm2(at[face[1]]) * wh_norm2(at[face[2]]);
-    if (volume <= 0 || volume * volume <= WH_FLATTEST * WH_FLATTEST * scale) return false;
+    if (volume <= 0 || volume * volume <= WH_FLATTEST * WH_FLATTEST * scale) return side;
     WH_PUSH(job->rims, (rim){{cell->corner[face[0]], cell->corner[face[1]], cell->corner[face[2]]},
                              cell->across[side],
                              wall});
   }
-  return true;
+  return -1;
 }
 
-/* Gives cells back until the cavity is star-shaped. False if that fails, or if a node would be lost in it. */
-static bool trim_cavity(filling *job, wh_vec3 point) {
+/* Makes the cavity star-shaped. Where `widening`, a side that the node does not see takes in the cell behind
+ * it, which clears away what boundary recovery left that is not Delaunay; otherwise it gives its own cell
+ * back. False if that fails, or if a node would be lost in the cavity. */
+static bool shape_cavity(filling *job, wh_vec3 point, bool widening) {
   wh_cells *cells = job->cells;
   unsigned inside = cells->stamp;
-  for (bool trimmed = true; trimmed;) {
-    trimmed = false;
-    job->rims.count = 0;
+  for (int round = 0, changed = 1; changed; round++) {
+    changed = job->rims.count = 0;
     for (int i = job->cavity.count - 1; i >= 0; i--) {
       wh_cell *cell = &cells->cells.at[job->cavity.at[i]];
-      if (add_rims(job, cell, inside, point)) continue;
+      int side = add_rims(job, cell, inside, point);
+      if (side < 0) continue;
+      changed = 1;
+      int behind = wh_cell_is_wall(cell, side) ? -1 : cell->across[side] / 4;
+      if (widening && round < WIDENING_ROUNDS && behind >= 0 && cells->cells.at[behind].mark != inside - 2) {
+        cells->cells.at[behind].mark = inside;
+        WH_PUSH(job->cavity, behind);
+        continue;
+      }
       if (i == 0) return false;
-      cell->mark = 0;
+      cell->mark = inside - 2;
       job->cavity.at[i] = job->cavity.at[--job->cavity.count];
-      trimmed = true;
     }
   }
   int nodes = 0;
@@ -239,7 +247,9 @@ static bool try_node(filling *job, int start, wh_vec3 at) {
     if (new.size * LATTICE_MATCH < lattice || new.size > LATTICE_MATCH *lattice) return false;
     new.size = lattice;
   }
-  if (!grow_cavity(job, seed, &new) || !trim_cavity(job, at)) return false;
+  if (!grow_cavity(job, seed, &new)) return false;
+  if (!shape_cavity(job, at, true) && !(grow_cavity(job, seed, &new) && shape_cavity(job, at, false)))
+    return false;
   fill_cavity(job, &new);
   return true;
 }
