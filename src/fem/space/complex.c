@@ -94,8 +94,8 @@ typedef struct {
 } cell_maker;
 
 static int add_cell(wh_complex *complex, int dimension, wh_shape shape, const int *parts, int count) {
-  WH_PUSH(complex->cells, (wh_cell){.dimension = (signed char)dimension,
-                                    .shape = (signed char)shape,
+  WH_PUSH(complex->cells, (wh_cell){.dimension = (unsigned char)dimension,
+                                    .shape = (unsigned char)shape,
                                     .source = -1,
                                     .parts = complex->parts.count});
   for (int i = 0; i < count; i++) WH_PUSH(complex->parts, parts[i]);

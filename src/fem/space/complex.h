@@ -36,12 +36,12 @@ typedef struct {
 } wh_medium;
 
 typedef struct {
-  signed char dimension;
-  signed char shape; /* a wh_shape, unless it is a vertex */
-  bool flipped;      /* its corners turn against those of the mesh's element */
-  int entity;        /* the model entity of the same dimension that it is a piece of, or 0 */
-  int source;        /* a vertex's mesh node; else its index in the mesh's block of its shape, or -1 */
-  int parts;         /* where its parts begin in `parts` */
+  unsigned char dimension;
+  unsigned char shape; /* a wh_shape, unless it is a vertex */
+  bool flipped;        /* its corners turn against those of the mesh's element */
+  int entity;          /* the model entity of the same dimension that it is a piece of, or 0 */
+  int source;          /* a vertex's mesh node; else its index in the mesh's block of its shape, or -1 */
+  int parts;           /* where its parts begin in `parts` */
 } wh_cell;
 
 typedef struct {

@@ -313,7 +313,7 @@ static void list_holds(wh_complex *complex) {
 /* The components that are best expressed by the others: the pivots of the held directions. */
 static unsigned held_components(const wh_complex *complex, int cell) {
   int size = complex->components;
-  double matrix[WH_MAX_COMPONENTS * WH_MAX_COMPONENTS], row[WH_MAX_COMPONENTS];
+  double matrix[WH_MAX_COMPONENTS * WH_MAX_COMPONENTS], row[WH_MAX_COMPONENTS] = {0};
   wh_held_directions(complex, cell, 0, wh_cell_center(complex, cell), matrix);
   for (unsigned held = 0;;) {
     int pivot = 0;
