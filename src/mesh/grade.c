@@ -68,7 +68,7 @@ static void sort_cuts(const wh_mesh *mesh, cuts *found) {
 }
 
 static wh_status cut_edges(const layer *work, const wh_mesh *mesh, bool chords, wh_mesh **made,
-                           wh_lineage *lineage) {
+                           wh_parentage *parentage) {
   wh_map seen = {.width = 2};
   cuts found = {0};
   for (wh_shape shape = 0; shape < WH_SHAPES; shape++)
@@ -82,15 +82,15 @@ static wh_status cut_edges(const layer *work, const wh_mesh *mesh, bool chords, 
       }
   sort_cuts(mesh, &found);
   wh_status status =
-      wh_mesh_split_edges(mesh, found.pairs.at, found.fractions.at, found.fractions.count, made, lineage);
+      wh_mesh_split_edges(mesh, found.pairs.at, found.fractions.at, found.fractions.count, made, parentage);
   wh_map_free(&seen);
   WH_FREE(found.pairs);
   WH_FREE(found.fractions);
   return status;
 }
 
-/* Makes `first` the lineage of both refinements. */
-static void extend_lineage(wh_lineage *first, wh_lineage *second) {
+/* Makes `first` the parentage of both refinements. */
+static void extend_parentage(wh_parentage *first, wh_parentage *second) {
   for (wh_shape shape = 0; shape < WH_SHAPES; shape++) {
     wh_ints *parents = &second->parent[shape];
     for (int i = 0; i < parents->count; i++) parents->at[i] = first->parent[shape].at[parents->at[i]];
@@ -100,7 +100,7 @@ static void extend_lineage(wh_lineage *first, wh_lineage *second) {
 }
 
 wh_status wh_mesh_grade(const wh_mesh *mesh, const wh_grading *grading, wh_mesh **graded,
-                        wh_lineage *lineage) {
+                        wh_parentage *parentage) {
   layer work = {grading, mesh->nodes.count, {.width = 2}, WH_NEW(wh_ints, mesh->nodes.count)};
   for (int i = 0; i < wh_mesh_count(mesh, WH_LINE); i++) {
     if (!wh_ints_holds(&grading->along, mesh->blocks[WH_LINE].entity.at[i])) continue;
@@ -109,15 +109,15 @@ wh_status wh_mesh_grade(const wh_mesh *mesh, const wh_grading *grading, wh_mesh 
     for (int k = 0; k < 2; k++) WH_PUSH(work.runs_to[ends[k]], ends[1 - k]);
   }
   wh_mesh *halved = NULL;
-  wh_lineage first = {0}, second = {0};
+  wh_parentage first = {0}, second = {0};
   wh_status status = cut_edges(&work, mesh, true, &halved, &first);
   if (!status) status = cut_edges(&work, halved, false, graded, &second);
-  if (!status && lineage) {
-    extend_lineage(&first, &second);
-    WH_SWAP(first, *lineage);
+  if (!status && parentage) {
+    extend_parentage(&first, &second);
+    WH_SWAP(first, *parentage);
   }
-  wh_lineage_free(&first);
-  wh_lineage_free(&second);
+  wh_parentage_free(&first);
+  wh_parentage_free(&second);
   wh_release(halved);
   for (int node = 0; node < work.old_nodes; node++) WH_FREE(work.runs_to[node]);
   free(work.runs_to);

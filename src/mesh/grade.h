@@ -17,6 +17,6 @@ typedef struct {
 } wh_grading;
 
 wh_status wh_mesh_grade(const wh_mesh *mesh, const wh_grading *grading, wh_mesh **graded,
-                        wh_lineage *lineage);
+                        wh_parentage *parentage);
 
 #endif

@@ -131,17 +131,17 @@ static void extend_element(plan *next, int element) {
   next->changed |= own->raise || own->halve || next->graded;
 }
 
-static void adopt(plan *next, wh_mesh *mesh, wh_lineage *lineage) {
+static void adopt(plan *next, wh_mesh *mesh, wh_parentage *parentage) {
   for (wh_shape shape = 0; shape < WH_SHAPES; shape++) {
     fate *fates = WH_NEW(fate, wh_mesh_count(mesh, shape));
     for (int i = 0; i < wh_mesh_count(mesh, shape); i++)
-      fates[i] = next->fates[shape][lineage->parent[shape].at[i]];
+      fates[i] = next->fates[shape][parentage->parent[shape].at[i]];
     free(next->fates[shape]);
     next->fates[shape] = fates;
   }
   wh_release(next->mesh);
   next->mesh = mesh;
-  wh_lineage_free(lineage);
+  wh_parentage_free(parentage);
 }
 
 /* The elements at the tip of a new layer have shrunk, and need no higher degree. */
@@ -161,11 +161,11 @@ static wh_status apply_grading(plan *next) {
   wh_ints_unique(&grading.along);
   int old_nodes = next->mesh->nodes.count;
   wh_mesh *mesh;
-  wh_lineage lineage = {0};
-  wh_status status = wh_mesh_grade(next->mesh, &grading, &mesh, &lineage);
+  wh_parentage parentage = {0};
+  wh_status status = wh_mesh_grade(next->mesh, &grading, &mesh, &parentage);
   WH_FREE(grading.along);
   if (status) return status;
-  adopt(next, mesh, &lineage);
+  adopt(next, mesh, &parentage);
   spare_tips(next, old_nodes);
   return WH_OK;
 }
@@ -190,9 +190,9 @@ static wh_status apply_halving(plan *next) {
               : next->options->method == WH_EXTEND_H ? wh_imin(dimension, 2)
                                                      : 1;
   wh_mesh *mesh;
-  wh_lineage lineage = {0};
-  wh_status status = wh_mesh_refine(next->mesh, marked.at, marked.count, times, &mesh, &lineage);
-  if (!status) adopt(next, mesh, &lineage);
+  wh_parentage parentage = {0};
+  wh_status status = wh_mesh_refine(next->mesh, marked.at, marked.count, times, &mesh, &parentage);
+  if (!status) adopt(next, mesh, &parentage);
   WH_FREE(marked);
   return status;
 }
