@@ -62,7 +62,7 @@ static int field_radius(lua_State *L) {
 static int field_axis(lua_State *L) {
   const wh_topology *topology = NULL;
   int id = read_first(L, "axis", &topology);
-  const wh_form *form = wh_entity_form(topology, id);
+  const wh_form *form = wh_entity_apparent_form(topology, id);
   bool has_axis =
       form && form->kind != WH_FORM_PLANE && form->kind != WH_FORM_SPHERE && form->kind < WH_FORM_SPLINE;
   if (has_axis)

@@ -23,17 +23,19 @@ static int import_part(lua_State *L) {
 /* Joins and collapses are not geometry, so no CAD file holds them. */
 static void warn_of_virtual_edits(const wh_state *state, const char *path) {
   const wh_topology *now = state->topology, *base = state->base;
-  int virtual = 0;
+  int joined = 0;
   for (int id = 1; id < base->entities.count; id++) {
     const wh_entity *was = &base->entities.at[id];
     if (!was->alive || now->entities.at[id].alive || now->entities.at[id].successors.count != 1) continue;
-    virtual += (was->type == WH_EDGE || was->type == WH_FACE) &&
-               wh_brep_owner(&now->brep, (wh_piece){(int)was->type, was->pieces.at[0].id}) != WH_DROPPED;
+    if (wh_entity_form(now, now->entities.at[id].successors.at[0]))
+      continue; /* parts of one curve or surface */
+    joined += (was->type == WH_EDGE || was->type == WH_FACE) &&
+              wh_brep_owner(&now->brep, (wh_piece){(int)was->type, was->pieces.at[0].id}) != WH_DROPPED;
   }
-  if (virtual)
+  if (joined)
     wh_warn("%s: %d joined or collapsed faces and edges are written as they were; only a .whittle file keeps "
             "virtual topology",
-            path, virtual);
+            path, joined);
 }
 
 static int write_part(lua_State *L) {

@@ -9,16 +9,42 @@ static const double AREA_TOLERANCE = 1e-6;
 static const double MOST_TILT = 1e-3;
 /* Relative to the tolerance: distances this close are a tie. Rounding and sloppy curves stay below it. */
 static const double TIE = 1e-2;
+/* Of a face's area: a smaller patch in it is a sliver that collapsed. */
+static const double SLIVER_SHARE = 0.1;
+
+/* The form and box of an entity as it appears: a face does not show the slivers that collapsed into it. */
+static const wh_form *appearance(const wh_topology *topology, int id, wh_box *box) {
+  const wh_entity *entity = &topology->entities.at[id];
+  const wh_form *form = wh_entity_form(topology, id);
+  *box = wh_entity_box(topology, id);
+  if (form || entity->type != WH_FACE || strcmp(entity->origin, "collapse") != 0) return form;
+  double least = SLIVER_SHARE * wh_entity_measure(topology, id), size = wh_box_diagonal(*box);
+  wh_box shown = wh_box_empty();
+  for (int p = 0; p < entity->pieces.count; p++) {
+    wh_patch_view view = wh_view_patch(topology, entity->pieces.at[p].id);
+    if (wh_patch_moments(&view)->area < least) continue;
+    const wh_form *own = wh_surface_form(view.patch->surface);
+    if (form && !wh_forms_match(form, own, wh_box_center(*box), size, topology->tolerance)) return NULL;
+    form = own;
+    shown = wh_box_union(shown, view.shape->box);
+  }
+  if (form) *box = shown;
+  return form;
+}
+
+const wh_form *wh_entity_apparent_form(const wh_topology *topology, int id) {
+  return appearance(topology, id, &(wh_box){0});
+}
 
 const char *wh_entity_kind(const wh_topology *topology, int id) {
   wh_entity_type type = topology->entities.at[id].type;
   if (type != WH_EDGE && type != WH_FACE) return wh_entity_type_name(type);
-  const wh_form *form = wh_entity_form(topology, id);
+  const wh_form *form = wh_entity_apparent_form(topology, id);
   return form ? wh_form_name(form->kind) : "composite";
 }
 
 double wh_entity_radius(const wh_topology *topology, int id) {
-  const wh_form *form = wh_entity_form(topology, id);
+  const wh_form *form = wh_entity_apparent_form(topology, id);
   bool round = form && (form->kind == WH_FORM_CIRCLE || form->kind == WH_FORM_CYLINDER ||
                         form->kind == WH_FORM_SPHERE || form->kind == WH_FORM_TORUS);
   return round ? form->radius : 0;
@@ -89,7 +115,7 @@ static bool in_range(const wh_range *range, double low, double high, double tole
 }
 
 static bool faces_towards(const wh_topology *topology, int id, wh_vec3 direction, double tolerance) {
-  const wh_form *form = wh_entity_form(topology, id);
+  const wh_form *form = wh_entity_apparent_form(topology, id);
   if (!form || (form->kind != WH_FORM_PLANE && form->kind != WH_FORM_LINE)) return false;
   wh_vec3 normal = form->frame.axis[2];
   int regions[2] = {0, 0};
@@ -97,8 +123,13 @@ static bool faces_towards(const wh_topology *topology, int id, wh_vec3 direction
     wh_site middle = wh_edge_at(topology, id, 0.5, NULL);
     normal = wh_edge_outward(topology, id, &middle);
   } else {
-    wh_patch_view view = wh_view_patch(topology, topology->entities.at[id].pieces.at[0].id);
-    if (wh_dot(wh_patch_moments(&view)->normal, normal) < 0) normal = wh_scale(normal, -1);
+    const wh_uses *pieces = &topology->entities.at[id].pieces;
+    double along = 0;
+    for (int p = 0; p < pieces->count; p++) {
+      wh_patch_view view = wh_view_patch(topology, pieces->at[p].id);
+      along += wh_dot(wh_patch_moments(&view)->normal, normal) * (pieces->at[p].reversed ? -1 : 1);
+    }
+    if (along < 0) normal = wh_scale(normal, -1);
     wh_face_regions(topology, id, regions);
   }
   double tilt = wh_min(MOST_TILT, tolerance / wh_box_diagonal(wh_entity_box(topology, id))),
@@ -108,7 +139,8 @@ static bool faces_towards(const wh_topology *topology, int id, wh_vec3 direction
 }
 
 static bool passes(const wh_topology *topology, const wh_filter *filter, int id, double tolerance) {
-  wh_box box = wh_entity_box(topology, id);
+  wh_box box;
+  appearance(topology, id, &box);
   for (int k = 0; k < 3; k++)
     if (!in_range(&filter->plane[k], box.low.at[k], box.high.at[k], tolerance)) return false;
   if (filter->kind && strcmp(filter->kind, wh_entity_kind(topology, id)) != 0) return false;

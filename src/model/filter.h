@@ -4,7 +4,9 @@
 
 #include "model/model.h"
 
-/* The name of its form, or "composite"; for what has no form, that of its type. */
+/* As wh_entity_form, but without the slivers that were collapsed into a face. */
+const wh_form *wh_entity_apparent_form(const wh_topology *topology, int id);
+/* The name of that form, or "composite"; for what has no form, that of its type. */
 const char *wh_entity_kind(const wh_topology *topology, int id);
 /* Of a circle, cylinder or sphere, or a torus's minor one; else 0. */
 double wh_entity_radius(const wh_topology *topology, int id);

@@ -1,5 +1,5 @@
 /* The operators of virtual topology, on a draft. They take living ids. One that fails may leave the draft
- * half changed, so call them from an edit, which is rolled back. */
+ * half changed, so call them from an edit, which is rolled back. Only a join never does. */
 #ifndef WH_MODEL_OPERATORS_H
 #define WH_MODEL_OPERATORS_H
 
@@ -22,8 +22,17 @@ wh_status wh_draft_split_edge(wh_draft *draft, int edge, wh_vec3 at, int *vertex
 /* Splits a face along the edges of `tool`, projected on it by closest point. The face resolves to its parts.
  */
 wh_status wh_draft_split_face(wh_draft *draft, int face, const wh_topology *tool);
+/* The same for several, of which it must part at least one. */
+wh_status wh_draft_split_faces(wh_draft *draft, const wh_ints *faces, const wh_topology *tool);
 /* Removes entities, and what only they used. The wound that faces leave in a solid is closed. */
 wh_status wh_draft_remove(wh_draft *draft, const wh_ints *entities);
+
+/* The edits that scripts ask for, by the name in their class; NULL if there is none. They read these of an
+ * edit: join, remove, kill      entities merge                   entities, and perhaps a point collapse the
+ * entity, perhaps one to go to, perhaps a point for the vertex split                   an edge and points; or
+ * a face and a tool make vertex             a point make edge               two vertices; or one, and a point
+ * for the other make face, make region  the edges or faces that bound it */
+const wh_edit_class *wh_operator_class(const char *name);
 
 /* A private topology in which each of `ignored` is joined to a neighbour or collapsed; wh_topology_resolve
  * leads from the old ids to it. Fails with the name of an entity that cannot go. */
