@@ -14,9 +14,12 @@ COMMON = $(OPTIMIZE) $(WARNINGS) $(INCLUDES) -fPIC -fvisibility=hidden -fno-math
 ALL_CFLAGS = -std=c11 -Wstrict-prototypes -Werror=implicit-function-declaration $(COMMON) $(CFLAGS)
 ALL_CXXFLAGS = -std=c++17 $(COMMON) $(CXXFLAGS)
 
-OCCT = STEP STEPAttr STEPBase IGES XSBase Offset Fillet Bool BO Prim \
-  ShHealing TopAlgo GeomAlgo BRep GeomBase G3d G2d Math ernel
-LIBRARIES = $(OCCT:%=-lTK%) -ltet -lcholmod -lsuitesparseconfig -lgsl -llapacke -lopenblas -lz -lm
+# Most of the start-up goes into finding symbols, library by library, so those that define the most come first.
+# OpenBLAS also comes before GSL, whose own BLAS it thereby replaces.
+OCCT = STEPBase STEP IGES XSBase Math STEPAttr GeomAlgo GeomBase Offset G3d BO ernel TopAlgo Bool Fillet BRep \
+  ShHealing G2d Prim
+LIBRARIES = -Wl,--push-state,--no-as-needed -lopenblas $(OCCT:%=-lTK%) -lstdc++ -Wl,--pop-state \
+  -ltet -lcholmod -lsuitesparseconfig -lgsl -l:liblapacke.a -lz -lm
 LINK = $(CXX) $(OPTIMIZE) -pthread -Wl,--as-needed $(LDFLAGS)
 
 SOURCES := $(sort $(shell find src -name '*.c' -o -name '*.cpp'))
@@ -33,6 +36,7 @@ UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%.t,$(wildcard tests/unit
 all: $(BUILD)/whittle
 module: $(BUILD)/whittle.so
 
+$(BUILD)/obj/src/kernel/%.o: CFLAGS += -Dwh_basis_at=wh_knot_basis_at
 $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)
 	@echo "cc  $<"
