@@ -38,7 +38,9 @@ typedef struct {
   /* An estimate of the volume that removing it adds, or of the area on a sheet; negative for a boss or a
    * concave fillet. */
   double change;
-  wh_vec3s cuts; /* a narrow region: the ends of the lines that part it from the rest of its face */
+  /* A narrow region: a point of the side along which it is to be joined, and then the ends of each line that
+   * parts it from the rest of its face. */
+  wh_vec3s cuts;
   /* Once it is suppressed: */
   wh_fix fix;
   wh_ints hosts; /* what each of the entities is joined to, if anything */

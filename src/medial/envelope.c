@@ -11,11 +11,13 @@ static const double ANY_RADIUS = 2; /* more than fits in a face of size 1 */
 enum { NO_PARTNER = -1, MOST_SHRINKS = 200, PROBES_PER_SITE = 400 };
 
 typedef struct {
-  const wh_outline *outline;
+  const wh_medial_outline *outline;
   const wh_medial_site *sites;
   wh_tree *tree;
-  int site;       /* the one being followed */
-  wh_touch empty; /* the last disk that a full search found empty */
+  int site;        /* the one being followed */
+  wh_touch empty;  /* the last disk that a full search found empty */
+  wh_touches ties; /* the disks that tie the holes on, in the order of their sites and along each */
+  int *first_tie;  /* by site, and one more */
   long probes_left;
 } envelope;
 
@@ -107,7 +109,17 @@ static bool partner_holds(const envelope *self, const wh_touch *left, const wh_t
   if (left->partner != right->partner) return false;
   if (left->partner == NO_PARTNER || wh_distance(left->center, right->center) < DISORDER) return true;
   const wh_medial_site *partner = &self->sites[left->partner];
-  return wh_site_along(partner, right->center) <= wh_site_along(partner, left->center) + DISORDER;
+  double from = wh_site_along(partner, right->center), to = wh_site_along(partner, left->center);
+  int low = self->first_tie[left->partner], end = self->first_tie[left->partner + 1];
+  for (int high = end; low < high;) {
+    int middle = (low + high) / 2;
+    if (self->ties.at[middle].along <= from + DISORDER)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  bool hole_between = low < end && self->ties.at[low].along < to - DISORDER;
+  return from <= to + DISORDER && !hole_between;
 }
 
 /* Pushes, last first, the disks that divide the stretch between two that do not share a partner. */
@@ -148,14 +160,14 @@ static bool add_own_disk(envelope *self, wh_touches *touches) {
   return true;
 }
 
-/* `ties` are the disks that tie holes to this site, in order along it. */
-static wh_status follow_site(envelope *self, const wh_touch *ties, int tie_count, wh_touches *touches) {
+static wh_status follow_site(envelope *self, wh_touches *touches) {
   if (add_own_disk(self, touches)) return WH_OK;
   wh_touch left = probe_end(self, 0, touches->count ? WH_LAST(*touches).partner : NO_PARTNER);
   wh_touches pending = {0};
   WH_PUSH(*touches, left);
   WH_PUSH(pending, probe_end(self, 1, left.partner));
-  for (int i = tie_count - 1; i >= 0; i--) WH_PUSH(pending, ties[i]);
+  for (int i = self->first_tie[self->site + 1] - 1; i >= self->first_tie[self->site]; i--)
+    WH_PUSH(pending, self->ties.at[i]);
   while (pending.count && left.partner != NO_PARTNER && self->probes_left > 0) {
     wh_touch right = WH_LAST(pending);
     if (right.along - left.along > NARROW && !partner_holds(self, &left, &right)) {
@@ -203,7 +215,21 @@ static int compare_touches(const void *first, const void *second) {
   return a->along != b->along ? (a->along > b->along ? 1 : -1) : a->partner - b->partner;
 }
 
-static wh_tree *tree_of_sites(const wh_outline *outline) {
+static void tie_holes(envelope *self) {
+  const wh_medial_outline *outline = self->outline;
+  WH_RESERVE(self->ties, outline->loop_starts.count);
+  self->first_tie = WH_NEW(int, outline->sites.count + 1);
+  for (int loop = 1; loop + 1 < outline->loop_starts.count; loop++) {
+    wh_touch tie = tie_hole(self, loop);
+    if (tie.site == NO_PARTNER) continue;
+    WH_PUSH(self->ties, tie);
+    self->first_tie[tie.site + 1]++;
+  }
+  qsort(self->ties.at, (size_t)self->ties.count, sizeof *self->ties.at, compare_touches);
+  for (int i = 0; i < outline->sites.count; i++) self->first_tie[i + 1] += self->first_tie[i];
+}
+
+static wh_tree *tree_of_sites(const wh_medial_outline *outline) {
   wh_box *boxes = WH_NEW(wh_box, outline->sites.count);
   for (int i = 0; i < outline->sites.count; i++) {
     const wh_medial_site *site = &outline->sites.at[i];
@@ -215,27 +241,18 @@ static wh_tree *tree_of_sites(const wh_outline *outline) {
   return tree;
 }
 
-wh_status wh_envelope_of(const wh_outline *outline, wh_touches *touches) {
+wh_status wh_envelope_of(const wh_medial_outline *outline, wh_touches *touches) {
   envelope self = {.outline = outline,
                    .sites = outline->sites.at,
                    .tree = tree_of_sites(outline),
                    .empty.radius = -1,
                    .probes_left = (long)PROBES_PER_SITE * outline->sites.count};
-  wh_touches ties = {0};
-  WH_RESERVE(ties, outline->loop_starts.count);
-  for (int loop = 0; loop + 1 < outline->loop_starts.count; loop++) {
-    wh_touch tie = loop ? tie_hole(&self, loop) : (wh_touch){.site = NO_PARTNER};
-    if (tie.site != NO_PARTNER) WH_PUSH(ties, tie);
-  }
-  qsort(ties.at, (size_t)ties.count, sizeof *ties.at, compare_touches);
+  tie_holes(&self);
   wh_status status = WH_OK;
-  int next = 0;
-  for (self.site = 0; self.site < outline->sites.count && !status; self.site++) {
-    int first = next;
-    while (next < ties.count && ties.at[next].site == self.site) next++;
-    status = follow_site(&self, ties.at + first, next - first, touches);
-  }
-  WH_FREE(ties);
+  for (self.site = 0; self.site < outline->sites.count && !status; self.site++)
+    status = follow_site(&self, touches);
+  WH_FREE(self.ties);
+  free(self.first_tie);
   wh_tree_free(self.tree);
   return status;
 }

@@ -21,6 +21,6 @@ typedef WH_ARRAY(wh_touch) wh_touches;
 
 /* Appends disks in the order of the sites and along each, including both its ends. Between two of them either
  * the partner holds, or there is no distance. */
-wh_status wh_envelope_of(const wh_outline *outline, wh_touches *touches);
+wh_status wh_envelope_of(const wh_medial_outline *outline, wh_touches *touches);
 
 #endif

@@ -123,7 +123,7 @@ static void add_branch(gatherer *self, int end) {
 
 static void add_regions(wh_medial_axis *axis) {
   wh_map regions = {.width = 1};
-  const wh_outline *outline = &axis->geometry->outline;
+  const wh_medial_outline *outline = &axis->geometry->outline;
   for (int i = 0; i < outline->sites.count; i++)
     if (wh_map_intern(&regions, &outline->sites.at[i].entity, axis->regions.count) == axis->regions.count)
       WH_PUSH(axis->regions, (wh_medial_region){outline->sites.at[i].entity});

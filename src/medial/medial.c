@@ -7,7 +7,7 @@ static void clear_axis(void *object) {
   WH_FREE(axis->nodes);
   WH_FREE(axis->branches);
   WH_FREE(axis->regions);
-  wh_outline_free(&axis->geometry->outline);
+  wh_medial_outline_free(&axis->geometry->outline);
   WH_FREE(axis->geometry->spans);
   free(axis->geometry);
 }
@@ -15,7 +15,7 @@ static void clear_axis(void *object) {
 static wh_status find_spans(const wh_topology *topology, int face, wh_medial_geometry *geometry) {
   const wh_form *form = wh_entity_form(topology, face);
   if (!form || form->kind != WH_FORM_PLANE) return wh_medial_sample(topology, face, geometry);
-  wh_status status = wh_outline_of(topology, face, &geometry->outline);
+  wh_status status = wh_medial_outline_of(topology, face, &geometry->outline);
   return status ? status : wh_medial_trace(geometry);
 }
 

@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct {
   const wh_topology *topology;
-  wh_outline *outline;
+  wh_medial_outline *outline;
   wh_transform to_plane;
   WH_ARRAY(stroke) strokes;
   int edge;
@@ -169,7 +169,7 @@ static bool continues(const wh_medial_site *before, const wh_medial_site *after)
          fabs(before->curvature - after->curvature) <= SMOOTH * (1 + fabs(after->curvature));
 }
 
-static void link_loop(wh_outline *outline, int first) {
+static void link_loop(wh_medial_outline *outline, int first) {
   wh_medial_site *sites = outline->sites.at;
   int last = outline->sites.count - 1;
   for (int i = first; i <= last; i++) {
@@ -182,7 +182,7 @@ static void link_loop(wh_outline *outline, int first) {
 }
 
 static void add_sites(tracer *self) {
-  wh_outline *outline = self->outline;
+  wh_medial_outline *outline = self->outline;
   int count = self->strokes.count, first = outline->sites.count;
   for (int i = 0; i < count; i++) {
     wh_medial_site before = site_of_stroke(self, (i + count - 1) % count), site = site_of_stroke(self, i),
@@ -190,6 +190,7 @@ static void add_sites(tracer *self) {
     double turns[2] = {turn_at_joint(&before, &site), turn_at_joint(&site, &after)};
     for (int end = 0; end < 2; end++) {
       site.sharp[end] = turns[end] > SMOOTH;
+      if (turns[end] > WH_PI - MEANT_TANGENT) site.overlap = SMOOTH;
       site.kink[end] = fabs(turns[end]) <= SMOOTH ? fabs(turns[end]) : 0;
     }
     if (turns[0] < -SMOOTH) {
@@ -217,8 +218,8 @@ static wh_transform plane_frame(const wh_topology *topology, int face) {
                         middle.at};
 }
 
-wh_status wh_outline_of(const wh_topology *topology, int face, wh_outline *outline) {
-  *outline = (wh_outline){.to_space = plane_frame(topology, face)};
+wh_status wh_medial_outline_of(const wh_topology *topology, int face, wh_medial_outline *outline) {
+  *outline = (wh_medial_outline){.to_space = plane_frame(topology, face)};
   tracer self = {
       .topology = topology, .outline = outline, .to_plane = wh_transform_inverse(&outline->to_space)};
   const wh_uses *loops = &topology->entities.at[face].down;
@@ -236,7 +237,7 @@ wh_status wh_outline_of(const wh_topology *topology, int face, wh_outline *outli
   return status;
 }
 
-void wh_outline_free(wh_outline *outline) {
+void wh_medial_outline_free(wh_medial_outline *outline) {
   WH_FREE(outline->sites);
   WH_FREE(outline->loop_starts);
 }

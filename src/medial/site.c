@@ -48,7 +48,7 @@ double wh_site_radius(const wh_medial_site *site, wh_foot foot) {
 
 double wh_site_reach(const wh_medial_site *site, wh_foot foot) {
   double radius = wh_site_radius(site, foot);
-  if (!(radius > -ROUNDING) || isinf(radius)) return INFINITY;
+  if (!(radius > -ROUNDING - site->overlap) || isinf(radius)) return INFINITY;
   radius = wh_max(radius, 0);
   wh_vec3 center = wh_step(foot.at, foot.normal, radius);
   for (int end = 0; end < 2; end++)

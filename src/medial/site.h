@@ -14,6 +14,7 @@ typedef struct {
   bool approximate;  /* stands for part of a curve that is neither a line nor a circle */
   bool sharp[2];     /* that end is a convex corner */
   double kink[2];    /* else the angle, if any, that was neglected there */
+  double overlap;    /* how far a neighbour may cross it, as the sides of a cusp do by rounding */
   int neighbour[2];
   int entity;
   int curve; /* the same for sites that continue one line, circle or approximated edge */
@@ -25,10 +26,10 @@ typedef struct {
   wh_transform to_space;
   double deviation; /* of the chords from the curves that they stand for; zero if there are none */
   double gap;       /* the farthest that the end of a curve was moved to close the outline */
-} wh_outline;
+} wh_medial_outline;
 
-wh_status wh_outline_of(const wh_topology *topology, int face, wh_outline *outline);
-void wh_outline_free(wh_outline *outline);
+wh_status wh_medial_outline_of(const wh_topology *topology, int face, wh_medial_outline *outline);
+void wh_medial_outline_free(wh_medial_outline *outline);
 
 /* A point of a site, and the normal there. */
 typedef struct {

@@ -23,7 +23,7 @@ typedef WH_ARRAY(wh_span) wh_spans;
 
 /* Spans are in the outline's coordinates; for a curved face there are no sites, and those are of space. */
 typedef struct wh_medial_geometry {
-  wh_outline outline;
+  wh_medial_outline outline;
   wh_spans spans;
   int node_count;
   wh_medial_disk largest; /* among the ends of spans; the whole answer for a round face */

@@ -12,7 +12,7 @@ static const double SAME_NODE = 1e-4;
 static const double FLAT = 3e-5;
 enum { DEEPEST_SPLIT = 24 };
 
-static wh_medial_disk disk_between(const wh_outline *outline, const int sites[2], wh_vec3 center,
+static wh_medial_disk disk_between(const wh_medial_outline *outline, const int sites[2], wh_vec3 center,
                                    double radius) {
   wh_medial_disk disk = {center, radius};
   for (int side = 0; side < 2; side++)
@@ -79,12 +79,12 @@ static void describe(const wh_medial_geometry *geometry, wh_span *span) {
   if (sites[0]->approximate || sites[1]->approximate) span->kind = WH_BRANCH_CURVE;
 }
 
-static wh_medial_disk disk_of(const wh_outline *outline, const wh_touch *touch) {
+static wh_medial_disk disk_of(const wh_medial_outline *outline, const wh_touch *touch) {
   return disk_between(outline, (int[]){touch->partner, touch->site}, touch->center, touch->radius);
 }
 
 /* Appends each site's view of its spans, in the order of the outline, leaving out those of no length. */
-static void collect_views(const wh_outline *outline, const wh_touches *touches, wh_spans *views) {
+static void collect_views(const wh_medial_outline *outline, const wh_touches *touches, wh_spans *views) {
   for (int first = 0, last = 0; first < touches->count; first = ++last) {
     const wh_touch *from = &touches->at[first];
     while (last + 1 < touches->count && touches->at[last + 1].site == from->site &&
@@ -104,7 +104,7 @@ static void collect_views(const wh_outline *outline, const wh_touches *touches, 
 static double opening(const wh_medial_disk *disk) { return wh_distance(disk->contact[0], disk->contact[1]); }
 
 /* Of two disks that should be one, that whose contacts are further apart is the better conditioned. */
-static void agree(const wh_outline *outline, wh_span *before, wh_span *after) {
+static void agree(const wh_medial_outline *outline, wh_span *before, wh_span *after) {
   wh_medial_disk *a = &before->end[1], *b = &after->end[0];
   if (wh_distance(a->center, b->center) > SAME_NODE) return;
   if (opening(a) < opening(b) / 2) *a = disk_between(outline, before->site, b->center, b->radius);
@@ -112,7 +112,7 @@ static void agree(const wh_outline *outline, wh_span *before, wh_span *after) {
 }
 
 /* Node i starts view i, and ends the one before it in its loop. */
-static void number_nodes(const wh_outline *outline, wh_spans *views) {
+static void number_nodes(const wh_medial_outline *outline, wh_spans *views) {
   for (int loop = 1, first = 0; loop < outline->loop_starts.count; loop++) {
     int end = first;
     while (end < views->count && views->at[end].site[1] < outline->loop_starts.at[loop]) end++;
@@ -147,10 +147,28 @@ static const wh_span *other_view(const wh_medial_geometry *geometry, const wh_sp
   return NULL;
 }
 
-static void match_views(wh_medial_geometry *geometry, const wh_spans *views) {
+/* Fails if two views of a span, either of which may be missing, disagree by more than conditioning explains.
+ */
+static wh_status check_views(const wh_medial_geometry *geometry, const wh_span *view, const wh_span *other) {
+  for (int end = 0; end < 2; end++) {
+    const wh_medial_disk *disk = &view->end[end];
+    double apart = wh_distance(disk->center, (other ? other : view)->end[!end].center);
+    if (apart <= SAME_NODE ||
+        apart * opening(disk) * opening(disk) <= SAME_NODE * disk->radius * disk->radius)
+      continue;
+    wh_vec3 place = wh_transform_point(&geometry->outline.to_space, disk->center);
+    return wh_fail(WH_FAILED, "its disks disagree at " WH_POINT_FORMAT ": the outline crosses itself",
+                   WH_XYZ(place));
+  }
+  return WH_OK;
+}
+
+static wh_status match_views(wh_medial_geometry *geometry, const wh_spans *views) {
+  wh_status status = WH_OK;
   int *nodes = wh_sets_new(views->count);
   for (int i = 0; i < views->count; i++) {
     const wh_span *view = &views->at[i], *other = other_view(geometry, views, view);
+    if (!status) status = check_views(geometry, view, other);
     if (!other && wh_distance(view->end[0].center, view->end[1].center) < SAME_NODE) {
       wh_sets_unite(nodes, view->node[0], view->node[1]);
       continue;
@@ -170,10 +188,11 @@ static void match_views(wh_medial_geometry *geometry, const wh_spans *views) {
   geometry->spans.count = kept;
   geometry->node_count = views->count;
   free(nodes);
+  return status;
 }
 
 wh_status wh_medial_trace(wh_medial_geometry *geometry) {
-  const wh_outline *outline = &geometry->outline;
+  const wh_medial_outline *outline = &geometry->outline;
   wh_touches touches = {0};
   wh_spans views = {0};
   wh_status status = wh_envelope_of(outline, &touches);
@@ -183,7 +202,7 @@ wh_status wh_medial_trace(wh_medial_geometry *geometry) {
         geometry->largest = disk_of(outline, &touches.at[i]);
     collect_views(outline, &touches, &views);
     number_nodes(outline, &views);
-    match_views(geometry, &views);
+    status = match_views(geometry, &views);
     geometry->tolerance = wh_max(PRECISION, 2 * outline->deviation + outline->gap);
   }
   WH_FREE(touches);

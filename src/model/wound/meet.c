@@ -1,4 +1,5 @@
 /* New vertices and edges: where the surfaces around a wound meet once they are extended. */
+#include "model/piece/segment.h"
 #include "model/wound/plan.h"
 
 /* Damping of the Gauss-Newton steps. Surfaces that cross at less than about its root count as tangent, so
@@ -8,7 +9,9 @@ static const double DAMPING = 1e-6;
 static const double WEAK = 1e-3;
 /* Of the wound's tolerance: the step at which a point has settled, and the error of a fitted curve. */
 static const double SETTLED = 1e-7, FIT = 0.25;
-enum { MOST_STEPS = 24, FIRST_INTERVALS = 12, MOST_INTERVALS = 400 };
+/* A step that leaves more than this share of the miss has stalled. */
+static const double PROGRESS = 0.9;
+enum { MOST_STALLS = 3, MOST_STEPS = 24, FIRST_INTERVALS = 12, MOST_INTERVALS = 400 };
 
 typedef struct {
   const wh_segment *segment;
@@ -87,9 +90,11 @@ static double linearise(const constraints *all, wh_vec3 point, bool with_splines
 static double settle(const constraints *all, wh_vec3 *point) {
   double miss = INFINITY;
   for (int with_splines = all->rail_count > 0; with_splines >= 0; with_splines--) {
-    for (int k = 0; k < MOST_STEPS; k++) {
+    for (int k = 0, stalls = 0; k < MOST_STEPS && stalls < MOST_STALLS; k++) {
+      double last_miss = miss;
       least_squares sum = {{wh_v3(DAMPING, 0, 0), wh_v3(0, DAMPING, 0), wh_v3(0, 0, DAMPING)}};
       miss = linearise(all, *point, with_splines, &sum);
+      stalls += miss > PROGRESS * last_miss;
       wh_vec3 step = solution_of(&sum);
       if (!isfinite(wh_norm2(step))) return INFINITY;
       *point = wh_add(*point, step);
@@ -111,9 +116,9 @@ static void add_supports(const wh_wound *wound, int index, int end, supports *fo
   wh_ints patches = {0};
   wh_draft_segment_patches(wound->draft, index, &patches);
   for (int i = 0; i < patches.count; i++) {
-    const wh_surface *surface = wound->brep->patches.at[patches.at[i]].surface;
-    wh_vec3 at = wound->brep->points.at[segment->point[end]].at;
-    WH_PUSH(*found, (wh_support){patches.at[i], wh_surface_closest(surface, at, NULL)});
+    const wh_trim *trim = wh_patch_trim(&wound->brep->patches.at[patches.at[i]], index);
+    if (trim->pcurve)
+      WH_PUSH(*found, (wh_support){patches.at[i], wh_pcurve_at(trim->pcurve, segment->t[end], NULL)});
   }
   WH_FREE(patches);
 }
@@ -223,6 +228,7 @@ static wh_status fit_spline(const constraints *both, const wh_support start[2], 
                             wh_segment *segment) {
   wh_reals lengths = {0};
   wh_status status = WH_OK;
+  double last_error = INFINITY;
   while (!(status = interpolate(points, &lengths, segment))) {
     wh_vec3s finer = {0};
     memcpy(both->supports, start, 2 * sizeof *start);
@@ -238,7 +244,10 @@ static wh_status fit_spline(const constraints *both, const wh_support start[2], 
     WH_PUSH(finer, WH_LAST(*points));
     WH_SWAP(*points, finer);
     WH_FREE(finer);
-    if (segment->tolerance <= FIT * both->wound->tolerance || points->count > MOST_INTERVALS) break;
+    bool converges = segment->tolerance < PROGRESS * last_error;
+    if (segment->tolerance <= FIT * both->wound->tolerance || points->count > MOST_INTERVALS || !converges)
+      break;
+    last_error = segment->tolerance;
     wh_release(segment->curve);
     segment->curve = NULL;
   }

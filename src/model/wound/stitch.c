@@ -193,6 +193,7 @@ static void add_pieces(wh_wound *wound, wh_ints *points) {
                               ? made->faces[0]
                               : wh_draft_add_entity(draft, WH_EDGE, wound->source);
     wh_draft_add_segment(draft, made->segment);
+    if (made->edge) wh_draft_set_owner(draft, (wh_piece){0, made->segment.point[0]}, made->edge);
     WH_PUSH(*points, made->segment.point[0]);
     WH_PUSH(*points, made->segment.point[1]);
   }
