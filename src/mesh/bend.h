@@ -15,9 +15,9 @@ typedef struct {
 
 typedef WH_ARRAY(wh_simplex) wh_simplices;
 
-/* The position of a node among the corners, or -1. */
+/* The position of a node among four different ones, or -1. */
 static inline int wh_corner_index(const int corner[4], int node) {
-  return corner[0] == node ? 0 : corner[1] == node ? 1 : corner[2] == node ? 2 : corner[3] == node ? 3 : -1;
+  return (corner[0] == node) + 2 * (corner[1] == node) + 3 * (corner[2] == node) + 4 * (corner[3] == node) - 1;
 }
 static inline bool wh_has_edge(const int corner[4], int a, int b) {
   return wh_corner_index(corner, a) >= 0 && wh_corner_index(corner, b) >= 0;

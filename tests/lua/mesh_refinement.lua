@@ -22,7 +22,8 @@ tap.test("new nodes land on the surface, at either order", function()
 end)
 
 tap.test("refinement is local, and deep refinement keeps its elements' shapes", function()
-  local plate = shape.box { corner = { -30, -20, 0 }, size = { 60, 40, 8 } } - shape.cylinder { axis = { 0, 0, 8 }, radius = 5 }
+  local bore = shape.cylinder { axis = { 0, 0, 8 }, radius = 5 }
+  local plate = shape.box { corner = { -30, -20, 0 }, size = { 60, 40, 8 } } - bore
   local mesh, spot = plate:mesh { size = 12, order = 2 }, { 3, 4, 8 }
   local before = mesh:stats()
   local stats = checked(mesh:refine { center = spot, radius = 0, size = 1e-4 })
@@ -55,7 +56,8 @@ tap.test("a refusal leaves the mesh as it was", function()
 end)
 
 tap.test("every node, edge and face is classified on exactly one entity", function()
-  local can = shape.box { size = { 20, 20, 10 } } + shape.cylinder { base = { 10, 10, 10 }, axis = { 0, 0, 8 }, radius = 5 }
+  local boss = shape.cylinder { base = { 10, 10, 10 }, axis = { 0, 0, 8 }, radius = 5 }
+  local can = shape.box { size = { 20, 20, 10 } } + boss
   local mesh = can:mesh { size = 6, order = 2 }
   local nodes, edges, faces = 0, 0, 0
   for _, entities in ipairs { can:vertices(), can:edges(), can:faces(), can:regions() } do

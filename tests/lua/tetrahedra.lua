@@ -1,7 +1,9 @@
 -- Filling solids with curved tetrahedra.
 local tap = require "tests.support.tap"
 
-local function cylinder(radius, height, base) return shape.cylinder { base = base, axis = { 0, 0, height }, radius = radius } end
+local function cylinder(radius, height, base)
+  return shape.cylinder { base = base, axis = { 0, 0, height }, radius = radius }
+end
 
 local function bracket()
   local block = shape.box { size = { 60, 40, 20 } } - shape.box { corner = { 10, -1, 8 }, size = { 60, 42, 20 } }
@@ -88,7 +90,8 @@ tap.test("a size on a region, and divisions of an edge, survive the improving", 
   local edge = block:edges { y = 0, z = 0 }
   block:attach { attr.divisions { on = edge, count = 7, bias = 3 } }
   tap.equal(#block:mesh { size = 10 }:on(edge).elements, 7)
-  local pair = shape.glue { shape.box { size = { 20, 20, 20 } }, shape.box { corner = { 20 , 0, 0 }, size = { 40, 20, 20 } } }
+  local cube = shape.box { size = { 20, 20, 20 } }
+  local pair = shape.glue { cube, cube:translate { 20, 0, 0 } }
   local fine = pair:regions { near = { 0, 10, 10 } }
   pair:attach { attr.size { on = fine, value = 2.5 } }
   tap.within(#pair:mesh { size = 10 }:on(fine).elements / (20 / 2.5) ^ 3, 6.5, 2.5)
@@ -96,11 +99,13 @@ end)
 
 tap.test("the mesh is the same on one thread as on several", function()
   local script = tap.write("threads.lua", [[
-    local part = shape.box { size = { 60, 40, 20 } } - shape.cylinder { base = { 20, 20 }, axis = { 0, 0, 20 }, radius = 8 }
+    local bore = shape.cylinder { base = { 20, 20 }, axis = { 0, 0, 20 }, radius = 8 }
+    local part = shape.box { size = { 60, 40, 20 } } - bore
     part:mesh { size = 2.5, order = 2 }:write(arg[1])
   ]])
   for _, threads in ipairs { 1, 3 } do
-    local output, status = tap.run("env", "WHITTLE_THREADS=" .. threads, tap.whittle, script, tap.path(threads .. ".msh"))
+    local path = tap.path(threads .. ".msh")
+    local output, status = tap.run("env", "WHITTLE_THREADS=" .. threads, tap.whittle, script, path)
     assert(status == 0, output)
   end
   assert(tap.read(tap.path "1.msh") == tap.read(tap.path "3.msh"), "the files differ")

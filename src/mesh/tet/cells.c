@@ -113,17 +113,20 @@ void wh_cells_ball(wh_cells *cells, int node, wh_ints *found) {
   int first = cells->nodes.at[node].cell;
   if (first < 0) return;
   unsigned stamp = ++cells->stamp;
-  cells->cells.at[first].mark = stamp;
+  wh_cell *all = cells->cells.at;
+  all[first].mark = stamp;
   WH_PUSH(*found, first);
   for (int i = 0; i < found->count; i++) {
-    const wh_cell *cell = &cells->cells.at[found->at[i]];
-    for (int side = 0; side < 4; side++) {
-      if (cell->corner[side] == node || cell->across[side] < 0) continue;
-      wh_cell *next = &cells->cells.at[cell->across[side] / 4];
-      if (next->mark == stamp) continue;
-      next->mark = stamp;
-      WH_PUSH(*found, cell->across[side] / 4);
+    if (found->count + 4 > found->capacity) WH_RESERVE(*found, found->count + 4L);
+    int index = found->at[i], count = found->count;
+    for (int side = 0; side < 4; side++) { /* without branches, which no processor could predict here */
+      int across = all[index].across[side];
+      int next = (all[index].corner[side] == node) | (across < 0) ? index : across / 4;
+      found->at[count] = next;
+      count += all[next].mark != stamp;
+      all[next].mark = stamp;
     }
+    found->count = count;
   }
 }
 
@@ -142,13 +145,14 @@ static void note_wall(wh_shell *shell, int place) {
 }
 
 /* Goes round the edge until it is back at `start` or meets the outside; false if that takes too long. */
-static bool walk_shell(const wh_cells *cells, int start, int a, int b, wh_shell *shell) {
+static bool walk_shell(const wh_cells *cells, int start, int a, int b, float most, wh_shell *shell) {
   shell->a = a;
   shell->b = b;
   shell->count = shell->walls = 0;
   for (int index = start; shell->count < WH_LARGEST_SHELL;) {
     const wh_cell *cell = &cells->cells.at[index];
-    int i = wh_corner_index(cell->corner, a), j = wh_corner_index(cell->corner, b);
+    if (cell->cost > most) return false;
+ int i = wh_corner_index(cell->corner, a), j = wh_corner_index(cell->corner, b);
     int behind = THIRD[i][j], ahead = THIRD[j][i];
     if (wh_cell_is_wall(cell, ahead)) note_wall(shell, shell->count);
     shell->ring[shell->count] = cell->corner[behind];
@@ -162,9 +166,9 @@ static bool walk_shell(const wh_cells *cells, int start, int a, int b, wh_shell 
   return false;
 }
 
-bool wh_cells_shell(const wh_cells *cells, int cell, int a, int b, wh_shell *shell) {
-  if (!walk_shell(cells, cell, b, a, shell)) return false;
-  return shell->closed || walk_shell(cells, shell->cell[shell->count - 1], a, b, shell);
+bool wh_cells_shell(const wh_cells *cells, int cell, int a, int b, float most, wh_shell *shell) {
+  if (!walk_shell(cells, cell, b, a, most, shell)) return false;
+  return shell->closed || walk_shell(cells, shell->cell[shell->count - 1], a, b, most, shell);
 }
 
 int wh_shell_entity(const wh_cells *cells, const wh_shell *shell) {

@@ -85,8 +85,8 @@ typedef struct {
   int walls, wall[2]; /* how many sides at the edge are walls, and the places in `ring` of the first two */
 } wh_shell;
 
-/* Of the edge between two nodes of `cell`; false if it has too many cells. */
-bool wh_cells_shell(const wh_cells *cells, int cell, int a, int b, wh_shell *shell);
+/* Of the edge between two nodes of `cell`; false if it has too many cells, or one that costs more than `most`. */
+bool wh_cells_shell(const wh_cells *cells, int cell, int a, int b, float most, wh_shell *shell);
 /* The lowest model entity that the shell's edge lies in. */
 int wh_shell_entity(const wh_cells *cells, const wh_shell *shell);
 

@@ -24,13 +24,15 @@ void wh_change_free(wh_change *change) {
   WH_FREE(change->neighbours);
 }
 
-static double straight_distortion(const wh_cells *cells, const int corner[4]) {
+static inline double straight_distortion(const wh_cells *cells, const int corner[4]) {
   wh_vec3 origin = wh_cells_point(cells, corner[0]), a = wh_sub(wh_cells_point(cells, corner[1]), origin);
   wh_vec3 b = wh_sub(wh_cells_point(cells, corner[2]), origin),
           c = wh_sub(wh_cells_point(cells, corner[3]), origin);
   double squares = 4 * (wh_norm2(a) + wh_norm2(b) + wh_norm2(c)) - wh_norm2(wh_add(wh_add(a, b), c));
   return wh_distortion(wh_triple(a, b, c), squares);
 }
+
+double wh_straight_cost(const wh_cells *cells, const int corner[4]) { return wh_cost_of(straight_distortion(cells, corner)); }
 
 double wh_cell_cost(const wh_change *change, const int corner[4]) {
   double distortion = straight_distortion(change->cells, corner);
@@ -99,7 +101,7 @@ static const wh_simplex *holder_of(const wh_simplices *elements, int a, int b) {
   return found;
 }
 
-double wh_triangle_strain(const wh_change *change, const wh_simplex *triangle) {
+static double triangle_strain(const wh_change *change, const wh_simplex *triangle) {
   wh_vec3 at[10];
   if (triangle->corner[2] < 0 || !wh_simplex_places(change->cells->mesh, triangle->corner, at)) return 0;
   wh_vec3 normal = wh_unit(wh_cross(wh_sub(at[1], at[0]), wh_sub(at[2], at[0])));
@@ -119,6 +121,12 @@ double wh_triangle_strain(const wh_change *change, const wh_simplex *triangle) {
   return wh_max(strain, (1 - wh_jacobian_ratio(bounds)) / HARMLESS_UNEVENNESS);
 }
 
+double wh_worst_strain(const wh_change *change, const wh_simplices *triangles) {
+  double worst = 0;
+  for (int i = 0; i < triangles->count; i++) worst = wh_max(worst, triangle_strain(change, &triangles->at[i]));
+  return worst;
+}
+
 static void drape_side(wh_change *change, int a, int b, int entity) {
   const wh_mesh *mesh = change->cells->mesh;
   wh_node middle = {0};
@@ -132,9 +140,6 @@ static void drape_side(wh_change *change, int a, int b, int entity) {
 
 /* False if the added triangles then follow the model clearly worse than the dropped ones. */
 static bool drape(wh_change *change) {
-  double allowed = 1;
-  for (int i = 0; i < change->dropped.count; i++)
-    allowed = wh_max(allowed, wh_triangle_strain(change, &change->dropped.at[i]));
   for (int i = 0; i < change->added.count; i++) {
     const wh_simplex *element = &change->added.at[i];
     bool line = element->corner[2] < 0;
@@ -144,9 +149,8 @@ static bool drape(wh_change *change) {
         drape_side(change, a, b, element->entity);
     }
   }
-  for (int i = 0; i < change->added.count; i++)
-    if (!(wh_triangle_strain(change, &change->added.at[i]) <= allowed)) return false;
-  return true;
+  double strain = wh_worst_strain(change, &change->added);
+  return strain <= 1 || strain <= wh_worst_strain(change, &change->dropped);
 }
 
 static void commit_boundary(wh_change *change) {
@@ -253,7 +257,8 @@ static bool is_within(wh_change *change, double budget) {
   return budget > 0;
 }
 
-bool wh_change_is_promising(wh_change *change) {
+/* Whether the straight shapes alone, which are cheap to judge, stay within the budget. */
+static bool is_promising(wh_change *change) {
   bool curved = change->curved;
   change->curved = false;
   bool within = is_within(change, wh_change_budget(change, change->fresh.count));
@@ -262,7 +267,7 @@ bool wh_change_is_promising(wh_change *change) {
 }
 
 bool wh_change_settle(wh_change *change) {
-  if (!wh_change_is_promising(change) || !drape(change)) return wh_change_cancel(change);
+  if (!is_promising(change) || !drape(change)) return wh_change_cancel(change);
   if (change->curved) {
     bend_new_edges(change);
     if (!is_within(change, wh_change_budget(change, change->fresh.count))) return wh_change_cancel(change);

@@ -52,7 +52,8 @@ typedef struct {
 
 void wh_change_free(wh_change *change);
 
-/* Infinite for a cell whose straight-sided shape is flat or inside out. */
+/* Both are infinite for a cell whose straight-sided shape is flat or inside out. The first leaves out curving. */
+double wh_straight_cost(const wh_cells *cells, const int corner[4]);
 double wh_cell_cost(const wh_change *change, const int corner[4]);
 /* Stores the cost of a cell that exists, which is finite however flat it is. */
 void wh_change_appraise(const wh_change *change, int cell);
@@ -61,12 +62,11 @@ void wh_change_begin(wh_change *change);
 /* Each is undone if the change is. A middle with entity 0 makes the edge straight. */
 void wh_change_move_node(wh_change *change, int node, wh_site site);
 void wh_change_set_middle(wh_change *change, int a, int b, wh_node middle);
-/* How badly a curved triangle departs from its straight self; up to 1 is harmless. */
-double wh_triangle_strain(const wh_change *change, const wh_simplex *triangle);
+/* How badly curved triangles depart from their straight selves; up to 1 is harmless. Lines are passed over. */
+double wh_worst_strain(const wh_change *change, const wh_simplices *triangles);
 /* The cost that the fresh cells must stay below. */
 double wh_change_budget(const wh_change *change, int fresh);
-/* Whether their straight shapes alone do. */
-bool wh_change_is_promising(wh_change *change);
+
 /* Puts the middles of new boundary edges on the model, and bends other new edges as far as that helps. Then keeps
  * the change if it costs less and strains the boundary no more, or else undoes it. */
 bool wh_change_settle(wh_change *change);

@@ -66,7 +66,7 @@ static bool may_join(wh_change *change, const wh_shell *shell, int c, int d) {
   wh_cells *cells = change->cells;
   if (shell->count == 1) {
     wh_shell inner;
-    return wh_cells_shell(cells, shell->cell[0], c, d, &inner) && !inner.walls;
+    return wh_cells_shell(cells, shell->cell[0], c, d, INFINITY, &inner) && !inner.walls;
   }
   if (wh_cells_line(cells, c, d) >= 0) return false;
   if (cells->nodes.at[c].dimension < cells->nodes.at[d].dimension) WH_SWAP(c, d);

@@ -14,44 +14,58 @@ static const double NEARLY_FLAT = 1e6;      /* 0.015 */
 /* Only edges shorter than this share of a cell's longest are collapsed, unless the cell is very bad. */
 static const double SHORT_EDGE = 0.6;
 
+/* A cell stands out if it costs this many times as much as a neighbour. */
+static const double STANDING_OUT = 4;
+
 enum { GENERAL_PASSES = 4, MOST_PASSES = 14 };
 
-/* Whether no cell of the shell is worse: that one has its own turn at the edge. */
-static bool is_worst_of(const wh_cells *cells, int cell, const wh_shell *shell) {
-  for (int i = 0; i < shell->count; i++)
-    if (cells->cells.at[shell->cell[i]].cost > cells->cells.at[cell].cost) return false;
-  return true;
-}
-
-static bool collapse_short_edge(wh_change *change, const wh_cell *cell, const double lengths[6], double longest) {
-  for (int k = 0; k < 6; k++) {
-    if (lengths[k] > SHORT_EDGE * SHORT_EDGE * longest && cell->cost < WORTH_A_NODE) continue;
-    int a = cell->corner[wh_shapes[WH_TET].edge[k][0]], b = cell->corner[wh_shapes[WH_TET].edge[k][1]];
-    if (wh_collapse_edge(change, a, b) || wh_collapse_edge(change, b, a)) return true;
+static bool remove_worse_side(wh_change *change, int cell) {
+  const wh_cell *all = change->cells->cells.at;
+  for (int side = 0; side < 4; side++) {
+    int across = all[cell].across[side];
+    if (across >= 0 && all[across / 4].cost <= all[cell].cost && wh_remove_side(change, cell, side)) return true;
   }
   return false;
 }
 
+/* Where all the cells at an edge are as bad, as in a thin wall, only a finer boundary would help. */
+static bool stands_out(const wh_cells *cells, const wh_cell *cell, const wh_shell *shell) {
+  for (int i = 0; i < shell->count; i++)
+    if (STANDING_OUT * cells->cells.at[shell->cell[i]].cost < cell->cost) return true;
+  return cell->cost > WORTH_REFINING;
+}
+
+static double length2(const wh_cells *cells, const wh_cell *cell, int edge) {
+  const int *ends = wh_shapes[WH_TET].edge[edge];
+  return wh_distance2(wh_cells_point(cells, cell->corner[ends[0]]), wh_cells_point(cells, cell->corner[ends[1]]));
+}
+
+/* An edge is left to the worst of its cells, so that it has only one turn. */
 bool wh_mend_cell(wh_change *change, int cell, wh_new_nodes allowed) {
   const wh_cells *cells = change->cells;
   const wh_cell own = cells->cells.at[cell];
   wh_shell shells[6];
-  bool usable[6];
-  double lengths[6], longest = 0;
+  bool usable[6], hopeful = false;
+  double longest = 0;
   for (int k = 0; k < 6; k++) {
     int a = own.corner[wh_shapes[WH_TET].edge[k][0]], b = own.corner[wh_shapes[WH_TET].edge[k][1]];
-    lengths[k] = wh_distance2(wh_cells_point(cells, a), wh_cells_point(cells, b));
-    longest = wh_max(longest, lengths[k]);
-    usable[k] = wh_cells_shell(cells, cell, a, b, &shells[k]) && is_worst_of(cells, cell, &shells[k]);
+    longest = wh_max(longest, length2(cells, &own, k));
+    usable[k] = wh_cells_shell(cells, cell, a, b, own.cost, &shells[k]);
     if (usable[k] && wh_remove_edge(change, &shells[k])) return true;
   }
-  for (int side = 0; side < 4; side++)
-    if (wh_remove_side(change, cell, side)) return true;
-  if (own.cost > WORTH_COLLAPSING && collapse_short_edge(change, &own, lengths, longest)) return true;
+  if (own.cost <= WORTH_COLLAPSING) return false;
+  if (remove_worse_side(change, cell)) return true;
+  for (int k = 0; k < 6; k++) {
+    if (!usable[k] || (length2(cells, &own, k) > SHORT_EDGE * SHORT_EDGE * longest && own.cost < WORTH_REFINING)) continue;
+    if (wh_collapse_edge(change, shells[k].a, shells[k].b) || wh_collapse_edge(change, shells[k].b, shells[k].a)) return true;
+  }
   if (allowed == WH_NO_NEW_NODES) return false;
-  for (int k = 0; k < 6; k++)
-    if (usable[k] && !shells[k].walls && wh_split_edge(change, &shells[k])) return true;
-  if (wh_split_cell(change, cell)) return true;
+  for (int k = 0; k < 6; k++) {
+    if (!usable[k] || !(change->curved || stands_out(cells, &own, &shells[k]))) continue;
+    hopeful = true;
+    if (!shells[k].walls && wh_split_edge(change, &shells[k])) return true;
+  }
+  if (hopeful && wh_split_cell(change, cell)) return true;
   for (int k = 0; k < 6 && allowed == WH_ANY_NODES; k++)
     if (usable[k] && shells[k].walls && wh_split_edge(change, &shells[k])) return true;
   return false;

@@ -133,7 +133,7 @@ static wh_status flood_region(recovery *job) {
       wh_cell_set_wall(&job->cells->cells.at[own / 4], side);
     } else if (next >= 0) {
       int back = wh_corner_index(job->filled.neighbours + 4L * next, cell);
-      if (back < 0) return wh_fail(WH_FAILED, "TetGen's cells do not fit together");
+ if (back < 0 || back > 3) return wh_fail(WH_FAILED, "TetGen's cells do not fit together");
       wh_cells_link(job->cells, own, 4 * keep_cell(job, next) + back);
     }
   }

@@ -7,8 +7,8 @@ static const double LONGEST_EDGE = 1.6;
 enum { LARGEST_CAVITY = 40 };
 
 static wh_simplex replaced(const int corner[4], int entity, int node, int by) {
-  wh_simplex simplex = {{corner[0], corner[1], corner[2], corner[3]}, entity};
-  simplex.corner[wh_corner_index(corner, node)] = by;
+  wh_simplex simplex = {.entity = entity};
+  for (int k = 0; k < 4; k++) simplex.corner[k] = corner[k] == node ? by : corner[k];
   return simplex;
 }
 
@@ -85,12 +85,15 @@ bool wh_collapse_edge(wh_change *change, int node, int target) {
   if (cells->nodes.at[target].dimension > dimension) return false;
   wh_change_begin(change);
   wh_cells_ball(cells, node, &change->old);
-  for (int i = 0; i < change->old.count; i++) {
+  double budget = wh_change_budget(change, change->old.count);
+  for (int i = 0; i < change->old.count && budget > 0; i++) {
     const wh_cell *cell = &cells->cells.at[change->old.at[i]];
     if (wh_corner_index(cell->corner, target) >= 0) continue;
     WH_PUSH(change->fresh, replaced(cell->corner, cell->region, node, target));
+    budget -= wh_straight_cost(cells, WH_LAST(change->fresh).corner);
   }
-  if (!change->fresh.count || !wh_change_is_promising(change) || makes_long_edge(change, node, target)) return false;
+  budget -= WH_ORDINARY_COST * (change->old.count - change->fresh.count);
+  if (!change->fresh.count || budget <= 0 || makes_long_edge(change, node, target)) return false;
   if (dimension < 3 && !collapse_boundary(change, node, target)) return false;
   if (!wh_change_settle(change)) return false;
   cells->mesh->nodes.at[node].entity = 0;

@@ -4,7 +4,7 @@
 enum { LARGEST_BALL = 128, NEWTON_STEPS = 2, HALVINGS = 4 };
 
 /* A move must gain this share of the cost, and a larger one to make the neighbours worth another look. */
-static const double LEAST_GAIN = 0.002, NOTABLE_GAIN = 0.02;
+static const double LEAST_GAIN = 0.006, NOTABLE_GAIN = 0.04;
 
 /* A cell as a function of the move d of one corner: six times its volume is volume + normal . d, and the sum of
  * its squared edges is squares + 3 |d - center|^2. */
@@ -116,12 +116,6 @@ wh_freedom wh_node_freedom(const wh_change *change, int node, const wh_simplices
   return freedom;
 }
 
-static double worst_strain(const wh_change *change) {
-  double worst = 1;
-  for (int i = 0; i < change->dropped.count; i++) worst = wh_max(worst, wh_triangle_strain(change, &change->dropped.at[i]));
-  return worst;
-}
-
 /* The middles of a node's edges follow half of its move, on the model where they lie on it. */
 static void carry_middles(wh_change *change, int node, wh_vec3 move) {
   const wh_mesh *mesh = change->cells->mesh;
@@ -146,6 +140,16 @@ static double fresh_cost(wh_change *change) {
   return sum;
 }
 
+/* Moves the node on trial. Returns the cells' cost, or infinity if that is not below `budget`. */
+static double place_node(wh_change *change, int node, wh_site site, double budget) {
+  wh_vec3 move = wh_sub(site.at, wh_cells_point(change->cells, node));
+  wh_change_move_node(change, node, site);
+  double cost = change->curved ? 0 : fresh_cost(change);
+  if (cost < budget) carry_middles(change, node, move);
+  if (change->curved) cost = fresh_cost(change);
+  return cost < budget ? cost : INFINITY;
+}
+
 static bool try_place(wh_change *change, int node, wh_vec3 place) {
   wh_cells *cells = change->cells;
   wh_node old = cells->mesh->nodes.at[node];
@@ -153,13 +157,16 @@ static bool try_place(wh_change *change, int node, wh_vec3 place) {
   wh_site site = old.site;
   site.at = place;
   if (cells->nodes.at[node].dimension < 3) site = wh_entity_project(cells->mesh->topology, old.entity, place, &old.site);
-  double strain = worst_strain(change), before = 0, after = 0;
+  double before = 0;
   for (int i = 0; i < change->old.count; i++) before += cells->cells.at[change->old.at[i]].cost;
-  wh_change_move_node(change, node, site);
-  if (!change->curved && !((after = fresh_cost(change)) < (1 - LEAST_GAIN) * before)) return wh_change_cancel(change);
-  carry_middles(change, node, wh_sub(site.at, old.site.at));
-  if (change->curved) after = fresh_cost(change);
-  if (!(after < (1 - LEAST_GAIN) * before && worst_strain(change) <= strain)) return wh_change_cancel(change);
+  double after = place_node(change, node, site, (1 - LEAST_GAIN) * before);
+  if (after == INFINITY) return wh_change_cancel(change);
+  double strain = wh_worst_strain(change, &change->dropped);
+  if (strain > 1) {
+    wh_change_cancel(change);
+    if (strain > wh_worst_strain(change, &change->dropped)) return false;
+    place_node(change, node, site, INFINITY);
+  }
   for (int i = 0; i < change->old.count; i++) {
     wh_cell *cell = &cells->cells.at[change->old.at[i]];
     cell->cost = (float)change->costs.at[i];
@@ -168,24 +175,43 @@ static bool try_place(wh_change *change, int node, wh_vec3 place) {
   return true;
 }
 
+/* The sum of the areas of the walls at a node, as vectors out of the first cell's region. */
+static wh_freedom freedom_on_face(const wh_change *change, int node) {
+  const wh_cells *cells = change->cells;
+  wh_vec3 sum = {0};
+  int region = cells->cells.at[change->old.at[0]].region;
+  for (int i = 0; i < change->old.count; i++) {
+    const wh_cell *cell = &cells->cells.at[change->old.at[i]];
+    for (int side = 0; side < 4 && cell->walls && cell->region == region; side++) {
+      if (!wh_cell_is_wall(cell, side) || cell->corner[side] == node) continue;
+      wh_vec3 at[3];
+      for (int k = 0; k < 3; k++) at[k] = wh_cells_point(cells, cell->corner[wh_cell_side[side][k]]);
+      sum = wh_add(sum, wh_cross(wh_sub(at[1], at[0]), wh_sub(at[2], at[0])));
+    }
+  }
+  return (wh_freedom){2, wh_unit(sum)};
+}
+
 bool wh_smooth_node(wh_change *change, int node) {
   wh_cells *cells = change->cells;
-  int entity = cells->mesh->nodes.at[node].entity;
+  int entity = cells->mesh->nodes.at[node].entity, dimension = cells->nodes.at[node].dimension;
   if (cells->nodes.at[node].cell < 0 || cells->entities[entity].licence != WH_MAY_CHANGE) return false;
   wh_change_begin(change);
   wh_cells_ball(cells, node, &change->old);
-  change->neighbours.count = 0;
-  if (cells->nodes.at[node].dimension < 3) wh_change_drop_fan(change, node);
   for (int i = 0; i < change->old.count; i++) {
     const int *corner = cells->cells.at[change->old.at[i]].corner;
     WH_PUSH(change->fresh, (wh_simplex){{corner[0], corner[1], corner[2], corner[3]}});
-    for (int k = 0; k < 4 && change->curved; k++)
-      if (corner[k] != node) wh_ints_add(&change->neighbours, corner[k]);
   }
-  wh_freedom freedom = wh_node_freedom(change, node, &change->dropped);
+  change->neighbours.count = 0;
+  if (dimension == 1) wh_change_drop_fan(change, node);
+  wh_freedom freedom = dimension == 2 ? freedom_on_face(change, node) : wh_node_freedom(change, node, &change->dropped);
   wh_vec3 start = wh_cells_point(cells, node), best = wh_best_place(change, node, freedom);
+  if (!change->curved && wh_distance2(start, best) == 0) return false;
+  if (dimension == 2) wh_change_drop_fan(change, node);
+  for (int i = 0; i < 4 * change->fresh.count && change->curved; i++)
+    if (change->fresh.at[i / 4].corner[i % 4] != node) wh_ints_add(&change->neighbours, change->fresh.at[i / 4].corner[i % 4]);
   if (try_place(change, node, best)) return true;
-  if (!change->curved) return freedom.dimension < 3 && try_place(change, node, wh_lerp(start, best, 0.4));
+  if (!change->curved) return dimension < 3 && try_place(change, node, wh_lerp(start, best, 0.4));
   wh_vec3 move = wh_bend_step(cells->mesh, &change->fresh, node, -1, freedom);
   return try_place(change, node, wh_add(start, move)) || try_place(change, node, wh_step(start, move, 0.3));
 }

@@ -41,7 +41,7 @@ static bool list_below(untangling *job, double ratio) {
 /* Puts the cells at one of a cell's edges in `around`. */
 static bool gather_shell(wh_change *change, int cell, int edge, wh_shell *shell) {
   const int *corner = change->cells->cells.at[cell].corner, *ends = wh_shapes[WH_TET].edge[edge];
-  if (!wh_cells_shell(change->cells, cell, corner[ends[0]], corner[ends[1]], shell)) return false;
+  if (!wh_cells_shell(change->cells, cell, corner[ends[0]], corner[ends[1]], INFINITY, shell)) return false;
   change->around.count = 0;
   for (int i = 0; i < shell->count; i++) {
     const int *at = change->cells->cells.at[shell->cell[i]].corner;
