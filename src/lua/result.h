@@ -17,8 +17,8 @@ wh_sheet_side wh_lua_side(lua_State *L, int index, const char *what);
 /* Pushes the plain table { value, error, singular, position, id, on }, for an entity of the subject's model.
  */
 void wh_lua_push_estimate(lua_State *L, const wh_subject *subject, const wh_estimate *estimate);
-/* Reads a table { kind, field, side, at, entities, absolute } that lib/result/query.lua has checked. The
- * query lives as long as the handle that this pushes. */
+/* Reads a table { kind, field, side, at, entities or ids, absolute } that lib/result/query.lua has checked.
+ * The query lives as long as the handle that this pushes. */
 wh_query wh_lua_push_query(lua_State *L, int index);
 
 #endif

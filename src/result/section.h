@@ -9,11 +9,11 @@
 typedef struct {
   double weights[WH_LINEAR_FIELDS];
   bool moment, through;
-} wh_integrand;
+} wh_resultant;
 
 /* Fills one estimate for each integrand, and the length that lies in material. Fails if there is none. */
 wh_status wh_result_integrate(const wh_result *result, wh_vec3 from, wh_vec3 to, wh_sheet_side side,
-                              const wh_integrand *integrands, int count, wh_estimate *integrals,
+                              const wh_resultant *integrands, int count, wh_estimate *integrals,
                               double *length);
 
 #endif

@@ -22,9 +22,10 @@ typedef struct {
   wh_problem *problem;
   /* Of a submodel only: */
   bool is_cut;
-  wh_zone zone;   /* that was cut out */
-  wh_zone core;   /* the part of it that extremes are sought in */
-  wh_ints origin; /* for each id of the problem's topology, the entity of the state's base, or 0 on the cut */
+  wh_zone zone; /* that was cut out */
+  wh_zone core; /* the part of it that extremes are sought in */
+  wh_topology *unsimplified;
+  wh_ints origin; /* for each id of the problem's topology, the unsimplified entity, or 0 on the cut */
 } wh_subject;
 
 /* Retains both. */
@@ -34,6 +35,8 @@ wh_subject *wh_subject_new(const wh_state *state, const wh_problem *problem);
 wh_status wh_subject_entities(const wh_subject *subject, const wh_ints *ids, wh_ints *found);
 /* The other way: the model's id for one of the problem's, or 0. */
 int wh_subject_model_entity(const wh_subject *subject, int id);
+/* The same between any topology and one that was imprinted on it. */
+int wh_parent_entity(const wh_topology *model, const wh_topology *imprinted, int id);
 /* A copy of a query on the model's entities, as the subject's problem takes it. Free its entities whatever
  * the status. */
 wh_status wh_subject_query(const wh_subject *subject, const wh_query *query, wh_query *own);

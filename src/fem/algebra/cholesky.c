@@ -89,7 +89,7 @@ static wh_status lay_out(wh_cholesky *factor, const level *kept, const wh_ints *
   while (factor->layout.part_start.count < kept->part_rows.count)
     WH_PUSH(factor->layout.part_start, factor->layout.panels.count);
   factor->layout.unknowns = factor->rows.count;
-  wh_layout_finish(&factor->layout);
+  wh_panels_finish(&factor->layout);
   return WH_OK;
 }
 
@@ -110,7 +110,7 @@ wh_status wh_cholesky_plan(const wh_pattern *pattern, int order, wh_cholesky *fa
 
 void wh_cholesky_free(wh_cholesky *factor) {
   WH_FREE(factor->rows);
-  wh_layout_free(&factor->layout);
+  wh_panels_free(&factor->layout);
   free(factor->values);
   *factor = (wh_cholesky){0};
 }

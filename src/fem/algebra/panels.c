@@ -8,7 +8,7 @@ int wh_first_at_least(const int *sorted, int count, int value) {
   return (int)(start - sorted) + (count == 1 && *start < value);
 }
 
-void wh_layout_finish(wh_layout *layout) {
+void wh_panels_finish(wh_layout *layout) {
   int top_panel = WH_LAST(layout->part_start);
   layout->top = top_panel < layout->panels.count ? layout->panels.at[top_panel].first : layout->unknowns;
   layout->entries = 0;
@@ -21,7 +21,7 @@ void wh_layout_finish(wh_layout *layout) {
   }
 }
 
-void wh_layout_free(wh_layout *layout) {
+void wh_panels_free(wh_layout *layout) {
   WH_FREE(layout->panels);
   WH_FREE(layout->part_start);
   free(layout->columns);

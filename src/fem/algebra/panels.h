@@ -25,8 +25,8 @@ typedef struct {
 } wh_layout;
 
 /* Given the panels' rows, widths and columns and the parts, works out the rest. */
-void wh_layout_finish(wh_layout *layout);
-void wh_layout_free(wh_layout *layout);
+void wh_panels_finish(wh_layout *layout);
+void wh_panels_free(wh_layout *layout);
 /* The position of the first of `count` ascending numbers that is at least `value`. */
 int wh_first_at_least(const int *sorted, int count, int value);
 

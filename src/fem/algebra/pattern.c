@@ -10,7 +10,7 @@ enum {
 
 static void clear_pattern(void *object) {
   wh_pattern *pattern = object;
-  wh_layout_free(&pattern->layout);
+  wh_panels_free(&pattern->layout);
   free(pattern->row_of);
   free(pattern->block_of);
   free(pattern->order);
@@ -145,7 +145,7 @@ static wh_status list_columns(wh_pattern *pattern) {
     const wh_panel *other = &panels[pattern->neighbors.items.at[i]];
     for (int k = 0; k < other->size; k++) *column++ = other->first + k;
   }
-  wh_layout_finish(layout);
+  wh_panels_finish(layout);
   return WH_OK;
 }
 
