@@ -32,7 +32,7 @@ end
 local function flat_resultants(result, along)
   local normal, list = { along[2], -along[1] }, {}
   local stress, moment = { "sxx", "syy", "sxy" }, { "mx", "my", "mxy" }
-  if query.has_field(result, "ux") and not query.has_field(result, "mx") then
+  if core.result_flatness(result) == "plane" then
     list[1] = { "normal", "N", between(stress, normal, normal, { through = true }) }
     list[2] = { "shear", "N", between(stress, along, normal, { through = true }) }
     list[3] = { "moment", "N mm", between(stress, normal, normal, { through = true, moment = true }) }
@@ -95,7 +95,7 @@ local function add_resultants(result, options, section)
     return
   end
   add_stress_resultants(result, options, section)
-  if query.has_field(result, "ux") and query.has_field(result, "uz") then return end
+  if not core.result_flatness(result) then return end
   local whole = query.distance(from, to)
   local wanted, integrands = flat_resultants(result, { (to[1] - from[1]) / whole, (to[2] - from[2]) / whole }), {}
   for i, resultant in ipairs(wanted) do integrands[i] = resultant[3] end
@@ -103,7 +103,9 @@ local function add_resultants(result, options, section)
     integral.singular = false
     section[wanted[i][1]] = estimate.adopt(integral, wanted[i][2])
   end
-  if query.has_field(result, "mx") and not options.side then section.membrane, section.linearised = nil, nil end
+  if core.result_flatness(result) == "plate" and not options.side then
+    section.membrane, section.linearised = nil, nil
+  end
 end
 
 ---@param section section

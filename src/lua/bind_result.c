@@ -94,6 +94,19 @@ static int result_fields(lua_State *L) {
   return 1;
 }
 
+/* core.result_flatness(result): "plane" or "plate" if all of it is that, else nil. */
+static int result_flatness(lua_State *L) {
+  const wh_complex *complex = wh_result_finest(wh_lua_check_result(L, 1))->answer->complex;
+  int planes = 0, plates = 0, count = complex->media.count;
+  for (int i = 0; i < count; i++) {
+    wh_section_type section = complex->media.at[i].section;
+    planes += section >= WH_SECTION_PLANE_STRESS && section <= WH_SECTION_AXISYMMETRIC;
+    plates += section == WH_SECTION_PLATE;
+  }
+  lua_pushstring(L, planes == count ? "plane" : plates == count ? "plate" : NULL);
+  return 1;
+}
+
 /* core.result_query(result, query, bound): the estimate, the regular one or nil, and the alternative. */
 static int result_query(lua_State *L) {
   const wh_result *result = wh_lua_check_result(L, 1);
@@ -224,6 +237,7 @@ void wh_bind_result(lua_State *L) {
   static const luaL_Reg FUNCTIONS[] = {{"details", details},
                                        {"field_unit", field_unit},
                                        {"result_fields", result_fields},
+                                       {"result_flatness", result_flatness},
                                        {"result_query", result_query},
                                        {"result_peaks", result_peaks},
                                        {"result_holds", result_holds},

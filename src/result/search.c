@@ -4,7 +4,7 @@
 
 #include "base/parallel.h"
 
-enum { LATTICE = 3, CLIMB_HALVINGS = 9, SPARE_PEAKS = 6 };
+enum { LATTICE = 3, CLIMB_HALVINGS = 9, MOVES_PER_STEP = 3, SPARE_PEAKS = 6 };
 
 static bool is_even(wh_field field) { return field == WH_FIELD_U || field == WH_FIELD_VON_MISES; }
 
@@ -140,14 +140,16 @@ static void climb(const survey *job, summit *best) {
                                  {{0, 0, 1}}, {{1, 0, -1}}, {{0, 1, -1}}};
   const wh_cell *cell = &job->space->complex->cells.at[best->cell];
   int ways = cell->dimension * (cell->dimension + 1) / 2;
-  for (int halvings = 0; halvings < CLIMB_HALVINGS;) {
+  for (int halvings = 0, moves = 0; halvings < CLIMB_HALVINGS;) {
     double step = ldexp(0.5 / LATTICE, -halvings);
     bool rose = false;
     for (int i = 0; i < 2 * ways; i++)
       rose |= try_point(
           job, best,
           wh_reference_clamp(cell->shape, wh_step(best->reference, WAYS[i / 2], i % 2 ? step : -step)));
-    halvings += !rose;
+    if (rose && ++moves < MOVES_PER_STEP) continue;
+    halvings++;
+    moves = 0;
   }
 }
 
