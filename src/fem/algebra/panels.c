@@ -79,6 +79,52 @@ static inline void scatter_group(strip s, int rows, double sign, const double *o
   }
 }
 
+/* Both at once, for a product: each number is loaded once. */
+static inline void exchange_group(strip s, int rows, wh_bundle x, const double *own_x, double *own_y,
+                                  wh_bundle y) {
+  if (x.lanes == 1) {
+    double sums[GROUP] = {0}, factors[GROUP];
+    for (int k = 0; k < rows; k++) factors[k] = own_x[k];
+    for (int c = 0; c < s.count; c++) {
+      double other = x.at[s.columns[c]], sum = y.at[s.columns[c] - s.shift];
+      for (int k = 0; k < rows; k++) {
+        sums[k] += s.values[(size_t)k * s.stride + c] * other;
+        sum += s.values[(size_t)k * s.stride + c] * factors[k];
+      }
+      y.at[s.columns[c] - s.shift] = sum;
+    }
+    for (int k = 0; k < rows; k++) own_y[k] += sums[k];
+    return;
+  }
+  for (int v = 0; v < x.lanes; v += 4) {
+    wh_quad sums[GROUP] = {{0}}, factors[GROUP];
+    for (int k = 0; k < rows; k++) factors[k] = *(const wh_quad *)(own_x + (size_t)k * x.lanes + v);
+    double *targets = y.at + v;
+    for (int c = 0; c < s.count; c++) {
+      wh_quad *target = (wh_quad *)(targets + (size_t)(s.columns[c] - s.shift) * x.lanes), sum = *target;
+      wh_quad other = *(const wh_quad *)(wh_bundle_row(x, s.columns[c]) + v);
+      for (int k = 0; k < rows; k++) {
+        sums[k] += s.values[(size_t)k * s.stride + c] * other;
+        sum += s.values[(size_t)k * s.stride + c] * factors[k];
+      }
+      *target = sum;
+    }
+    for (int k = 0; k < rows; k++) *(wh_quad *)(own_y + (size_t)k * x.lanes + v) += sums[k];
+  }
+}
+
+static inline void exchange(strip s, wh_bundle x, const double *own_x, double *own_y, wh_bundle y) {
+  for (int rows; (rows = s.rows >= 3 ? 3 : wh_imin(s.rows, 1)) > 0; s.rows -= rows) {
+    if (rows == 3)
+      exchange_group(s, 3, x, own_x, own_y, y);
+    else
+      exchange_group(s, 1, x, own_x, own_y, y);
+    s.values += (size_t)rows * s.stride;
+    own_x += (size_t)rows * x.lanes;
+    own_y += (size_t)rows * x.lanes;
+  }
+}
+
 static inline int group_rows(int left) { return left >= GROUP ? GROUP : wh_imin(left, 3); }
 
 /* own += sign * strip * x */
@@ -129,14 +175,17 @@ static inline strip strip_of(const pass *job, const wh_panel *panel, int row, in
                  0};
 }
 
+static inline strip top_strip(const pass *job, const wh_panel *panel, int row, int rows) {
+  strip upper = strip_of(job, panel, row, rows, panel->local, panel->width);
+  upper.shift = job->of.layout->top;
+  return upper;
+}
+
 /* Scatters the columns from `from` on. */
 static inline void scatter_rows(const pass *job, const wh_panel *panel, int row, int rows, int from,
                                 double sign, const double *own, wh_bundle spill) {
   scatter(strip_of(job, panel, row, rows, from, panel->local), sign, own, job->y);
-  if (panel->local == panel->width) return;
-  strip upper = strip_of(job, panel, row, rows, panel->local, panel->width);
-  upper.shift = job->of.layout->top;
-  scatter(upper, sign, own, spill);
+  if (panel->local < panel->width) scatter(top_strip(job, panel, row, rows), sign, own, spill);
 }
 
 static wh_bundle spill_of(const pass *job, int part) {
@@ -178,9 +227,11 @@ static wh_status pass_down(pass job) {
 WH_VECTORIZED static void multiply(const pass *job, int begin, int end, wh_bundle spill) {
   for (int i = begin; i < end; i++) {
     const wh_panel *panel = &job->of.layout->panels.at[i];
-    gather(strip_of(job, panel, 0, panel->size, 0, panel->width), 1, job->x,
-           wh_bundle_row(job->y, panel->first));
-    scatter_rows(job, panel, 0, panel->size, panel->size, 1, wh_bundle_row(job->x, panel->first), spill);
+    double *own_x = wh_bundle_row(job->x, panel->first), *own_y = wh_bundle_row(job->y, panel->first);
+    gather(strip_of(job, panel, 0, panel->size, 0, panel->size), 1, job->x, own_y);
+    exchange(strip_of(job, panel, 0, panel->size, panel->size, panel->local), job->x, own_x, own_y, job->y);
+    if (panel->local < panel->width)
+      exchange(top_strip(job, panel, 0, panel->size), job->x, own_x, own_y, spill);
   }
 }
 
