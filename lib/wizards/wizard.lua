@@ -26,7 +26,7 @@ function wizard.new(definition)
     run = { "function", required = true },
   })
   for name in pairs(made.options) do
-    if type(name) ~= "string" then core.raise "wizard.new: 'options' gives each name its default, as in { size = 3 }" end
+    if type(name) ~= "string" then core.raise "wizard.new: 'options' gives names their defaults: { size = 3 }" end
   end
   return core.set_class(made, "wizard")
 end

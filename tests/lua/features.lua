@@ -177,7 +177,7 @@ end)
 
 tap.test("facets of a wall are a face group, and a fillet is not part of its neighbours'", function()
   local points = { { 0, 0 } }
-  for degrees = 0, 90, 3 do points[#points + 1] = { 50 * math.cos(math.rad(degrees)), 50 * math.sin(math.rad(degrees)) } end
+  for step = 0, 30 do points[step + 2] = { 50 * math.cos(step * math.pi / 60), 50 * math.sin(step * math.pi / 60) } end
   local part = shape.polygon(points):extrude { 0, 0, 10 }
   tap.equal(#find.face_groups(part, { angle = 2 }), 0)
   part:suppress(find.face_groups(part, { angle = 4 }))
@@ -201,7 +201,8 @@ tap.test("narrow regions are split off and joined to a neighbour", function()
   part:restore(found)
   tap.near(part:faces { z = 20 }[1]:area(), 915, 1e-9)
   tap.contains(only_reason(outline:suppress(find.narrow_regions(outline))), "no face beside it")
-  local ligament = find.narrow_regions(shape.rectangle { size = { 60, 60 } } - shape.disk { center = { 30, 10.1 }, radius = 10 })
+  local pierced = shape.rectangle { size = { 60, 60 } } - shape.disk { center = { 30, 10.1 }, radius = 10 }
+  local ligament = find.narrow_regions(pierced)
   tap.equal(#ligament, 1)
   tap.equal(ligament[1].form, "constriction")
   tap.near(ligament[1].size, 0.1, 1e-6)
