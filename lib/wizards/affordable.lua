@@ -26,7 +26,9 @@ end
 ---@return feature[]
 return function(part, given, share)
   if core.type(part) ~= "model" then core.raise("wizard.affordable: expected a model, got %s", core.type(part)) end
-  if type(share) ~= "number" or not (share >= 0) then core.raise "wizard.affordable: the share must be 0 or more" end
+  if type(share) ~= "number" or share ~= share or share < 0 then
+    core.raise "wizard.affordable: the share must be 0 or more"
+  end
   local left = share * (#part:regions() > 0 and part:volume() or part:area())
   for _, feature in ipairs(part:suppressed()) do
     if feature.fix == "removed" then left = left - math.abs(feature.change) end
