@@ -153,6 +153,20 @@ static void condensed_interiors_keep_the_iterations_few(void) {
   free_cube(&c);
 }
 
+static void a_lower_degree_lends_its_factor(void) {
+  cube lower = make_cube(5, 2, 1, true), higher = make_cube(5, 3, 1, true);
+  wh_solver *solver, *borrower;
+  CHECK_OK(wh_solver_new(lower.stiffness, &(wh_solver_options){WH_SOLVER_DIRECT}, &solver));
+  wh_solver_options options = {WH_SOLVER_ITERATIVE, .lower = wh_solver_factor(solver)};
+  CHECK_OK(wh_solver_new(higher.stiffness, &options, &borrower));
+  CHECK(wh_solver_factor(borrower) == options.lower);
+  wh_solver_free(solver);
+  CHECK(recover(&higher, options, 1, 1e-7).iterations < 60);
+  wh_solver_free(borrower);
+  free_cube(&lower);
+  free_cube(&higher);
+}
+
 static void a_stalled_iteration_turns_to_factoring(void) {
   cube c = make_cube(8, 3, 1e7, true);
   CHECK(recover(&c, (wh_solver_options){0}, 1, 1e-9).coarse_order == 0);
@@ -252,6 +266,7 @@ static void the_time_error_is_within_its_bound(void) {
 int main(void) {
   RUN(both_methods_solve_one_load_and_many);
   RUN(condensed_interiors_keep_the_iterations_few);
+  RUN(a_lower_degree_lends_its_factor);
   RUN(a_stalled_iteration_turns_to_factoring);
   RUN(a_free_body_needs_its_null_vectors);
   RUN(a_deadline_and_an_interrupt_stop_the_set_up);

@@ -22,22 +22,22 @@ typedef struct {
   wh_ints part_rows; /* the first row of each part, and of the top */
 } level;
 
-static level find_level(const wh_pattern *pattern, wh_cholesky *factor) {
+static level find_level(const wh_pattern *pattern, int order, wh_ints *rows) {
   const wh_layout *layout = &pattern->layout;
   level kept = {.graph = wh_jagged_new()};
   int *number = WH_NEW(int, layout->panels.count);
   for (int block = 0; block <= layout->panels.count; block++) {
     while (kept.part_rows.count < layout->part_start.count &&
            layout->part_start.at[kept.part_rows.count] == block)
-      WH_PUSH(kept.part_rows, factor->rows.count);
+      WH_PUSH(kept.part_rows, rows->count);
     if (block == layout->panels.count) break;
     const wh_panel *panel = &layout->panels.at[block];
-    number[block] = pattern->order[panel->first] <= factor->order ? kept.first.count : -1;
-    if (number[block] >= 0) WH_PUSH(kept.first, factor->rows.count);
+    number[block] = pattern->order[panel->first] <= order ? kept.first.count : -1;
+    if (number[block] >= 0) WH_PUSH(kept.first, rows->count);
     for (int row = panel->first; row < panel->first + panel->size; row++)
-      if (pattern->order[row] <= factor->order) WH_PUSH(factor->rows, row);
+      if (pattern->order[row] <= order) WH_PUSH(*rows, row);
   }
-  WH_PUSH(kept.first, factor->rows.count);
+  WH_PUSH(kept.first, rows->count);
   for (int block = 0; block < layout->panels.count; block++) {
     if (number[block] < 0) continue;
     for (int i = 0; i < wh_jagged_length(&pattern->neighbors, block); i++) {
@@ -51,7 +51,7 @@ static level find_level(const wh_pattern *pattern, wh_cholesky *factor) {
 }
 
 /* Cuts a supernode into panels of about equal size, none of which spans two parts. */
-static void add_panels(wh_cholesky *factor, const level *kept, wh_panel rest) {
+static void add_panels(wh_factor *factor, const level *kept, wh_panel rest) {
   wh_layout *layout = &factor->layout;
   while (rest.size > 0) {
     const wh_ints *starts = &kept->part_rows;
@@ -68,8 +68,7 @@ static void add_panels(wh_cholesky *factor, const level *kept, wh_panel rest) {
   }
 }
 
-static wh_status lay_out(wh_cholesky *factor, const level *kept, const wh_ints *first,
-                         const wh_jagged *reach) {
+static wh_status lay_out(wh_factor *factor, const level *kept, const wh_ints *first, const wh_jagged *reach) {
   const int *row_of = kept->first.at;
   size_t total = 0;
   for (int i = 0; i < reach->items.count; i++)
@@ -88,17 +87,29 @@ static wh_status lay_out(wh_cholesky *factor, const level *kept, const wh_ints *
   }
   while (factor->layout.part_start.count < kept->part_rows.count)
     WH_PUSH(factor->layout.part_start, factor->layout.panels.count);
-  factor->layout.unknowns = factor->rows.count;
+  factor->layout.unknowns = WH_LAST(kept->first);
   wh_panels_finish(&factor->layout);
   return WH_OK;
 }
 
-wh_status wh_cholesky_plan(const wh_pattern *pattern, int order, wh_cholesky *factor) {
-  *factor = (wh_cholesky){.order = order};
-  level kept = find_level(pattern, factor);
+static void clear_factor(void *object) {
+  wh_factor *factor = object;
+  wh_panels_free(&factor->layout);
+  free(factor->entities);
+  free(factor->values);
+}
+
+wh_status wh_cholesky_plan(const wh_pattern *pattern, int order, wh_cholesky *plan) {
+  wh_factor *factor = wh_shared_new(sizeof *factor, clear_factor);
+  *plan = (wh_cholesky){factor};
+  level kept = find_level(pattern, order, &plan->rows);
+  factor->order = order;
+  factor->entities = WH_NEW(int, plan->rows.count);
+  for (int i = 0; i < plan->rows.count; i++)
+    factor->entities[i] = pattern->entity[pattern->block_of[plan->rows.at[i]]];
   wh_ints first = {0};
   wh_jagged reach = {0};
-  wh_status status = factor->rows.count ? wh_find_supernodes(&kept.graph, &first, &reach) : WH_OK;
+  wh_status status = plan->rows.count ? wh_find_supernodes(&kept.graph, &first, &reach) : WH_OK;
   if (!status) status = lay_out(factor, &kept, &first, &reach);
   WH_FREE(first);
   wh_jagged_free(&reach);
@@ -108,15 +119,34 @@ wh_status wh_cholesky_plan(const wh_pattern *pattern, int order, wh_cholesky *fa
   return status;
 }
 
-void wh_cholesky_free(wh_cholesky *factor) {
-  WH_FREE(factor->rows);
-  wh_panels_free(&factor->layout);
-  free(factor->values);
-  *factor = (wh_cholesky){0};
+bool wh_cholesky_borrow(const wh_pattern *pattern, const wh_factor *factor, wh_cholesky *borrowed) {
+  wh_map block_of = {.width = 1};
+  for (int block = 0; block < pattern->layout.panels.count; block++)
+    wh_map_set(&block_of, &pattern->entity[block], block);
+  *borrowed = (wh_cholesky){wh_retain(factor)};
+  for (int i = 0, k = 0; i < factor->layout.unknowns; i++) {
+    k = i > 0 && factor->entities[i] == factor->entities[i - 1] ? k + 1 : 0;
+    int block = wh_map_get(&block_of, &factor->entities[i]);
+    const wh_panel *panel = block < 0 ? NULL : &pattern->layout.panels.at[block];
+    if (!panel || k >= panel->size || pattern->order[panel->first + k] > factor->order) {
+      wh_cholesky_free(borrowed);
+      break;
+    }
+    WH_PUSH(borrowed->rows, panel->first + k);
+  }
+  wh_map_free(&block_of);
+  return borrowed->factor;
+}
+
+void wh_cholesky_free(wh_cholesky *plan) {
+  WH_FREE(plan->rows);
+  wh_release(plan->factor);
+  plan->factor = NULL;
 }
 
 typedef struct {
-  wh_cholesky *factor;
+  wh_factor *factor;
+  const int *rows;
   const wh_matrix *matrix;
   const wh_ints *pins;
   double deadline;
@@ -157,7 +187,7 @@ typedef struct {
 static void copy_matrix(const factoring *job, const chunk *into) {
   const wh_pattern *pattern = job->matrix->pattern;
   for (int k = 0; k < into->panel->size; k++) {
-    int row = job->factor->rows.at[into->panel->first + k];
+    int row = job->rows[into->panel->first + k];
     const wh_panel *block = &pattern->layout.panels.at[pattern->block_of[row]];
     const int *columns = pattern->layout.columns + block->columns;
     const double *source = job->matrix->values + block->values + (size_t)(row - block->first) * block->width;
@@ -198,7 +228,7 @@ static int chunk_count(const wh_panel *panel) { return (panel->width + CHUNK_COL
 
 static wh_status factor_square(const factoring *job, const wh_panel *panel) {
   double *values = job->factor->values + panel->values;
-  const int *rows = job->factor->rows.at + panel->first;
+  const int *rows = job->rows + panel->first;
   int failed = LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', panel->size, values, panel->width);
   if (failed) return wh_fail_singular(job->matrix->pattern, rows[failed - 1]);
   for (int k = 0; k < panel->size; k++) {
@@ -263,13 +293,15 @@ static wh_status factor_part(void *context, int part, int thread) {
   return factor_panels(*job, start[part], start[part + 1]);
 }
 
-wh_status wh_cholesky_compute(wh_cholesky *factor, const wh_matrix *matrix, const wh_ints *pins,
+wh_status wh_cholesky_compute(const wh_cholesky *plan, const wh_matrix *matrix, const wh_ints *pins,
                               double deadline) {
+  wh_factor *factor = plan->factor;
   const wh_layout *layout = &factor->layout;
   wh_status status = wh_reserve_numbers(layout->entries, "the factor of the matrix", &factor->values);
   if (status) return status;
   size_t threads = (size_t)wh_thread_count();
   factoring job = {factor,
+                   plan->rows.at,
                    matrix,
                    pins,
                    deadline,
@@ -278,7 +310,7 @@ wh_status wh_cholesky_compute(wh_cholesky *factor, const wh_matrix *matrix, cons
                    WH_NEW(int, threads * layout->unknowns),
                    wh_realloc(NULL, threads * CHUNK_COLUMNS * PANEL_ROWS, sizeof(double))};
   for (int row = 0; row < matrix->pattern->layout.unknowns; row++) job.number[row] = -1;
-  for (int i = 0; i < factor->rows.count; i++) job.number[factor->rows.at[i]] = i;
+  for (int i = 0; i < plan->rows.count; i++) job.number[plan->rows.at[i]] = i;
   status = wh_parallel_for(layout->part_start.count - 1, factor_part, &job);
   if (!status) status = factor_panels(job, WH_LAST(layout->part_start), layout->panels.count);
   free(job.number);

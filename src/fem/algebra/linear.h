@@ -9,6 +9,9 @@
 
 typedef enum { WH_SOLVER_AUTO, WH_SOLVER_DIRECT, WH_SOLVER_ITERATIVE } wh_solver_method;
 
+/* The factored part of a matrix. A shared object. */
+typedef struct wh_factor wh_factor;
+
 /* Zeroed options are the usual ones. Nothing here is kept. */
 typedef struct {
   wh_solver_method method;
@@ -19,7 +22,11 @@ typedef struct {
    * W, which is inertia relief, and solutions have W'x = 0. */
   const double *null_weights;
   int expected_solves; /* about how many right-hand sides will follow; it guides the choice of method */
-  double deadline;     /* the wh_now() at which this and all later calls fail with WH_LIMIT; 0 for none */
+  double tolerance;    /* about what will be asked of them, or of the modes' vectors; the same */
+  /* From a solver of lower degrees with the same entities and supports, or NULL. If it is of use, it takes
+   * the place of a new coarse factor. */
+  const wh_factor *lower;
+  double deadline; /* the wh_now() at which this and all later calls fail with WH_LIMIT; 0 for none */
 } wh_solver_options;
 
 /* The set-up for any number of right-hand sides. One thread uses it at a time. */
@@ -29,6 +36,8 @@ typedef struct wh_solver wh_solver;
  * fits; with WH_INVALID, naming a place, if K has a motion that the null vectors lack; and on Ctrl-C. */
 wh_status wh_solver_new(const wh_matrix *stiffness, const wh_solver_options *options, wh_solver **made);
 void wh_solver_free(wh_solver *solver);
+/* Retain it to keep it beyond the solver, or beyond its next solve. */
+const wh_factor *wh_solver_factor(const wh_solver *solver);
 
 /* Solves for `count` loads together; four cost little more than one. `solutions` holds start vectors, or
  * zeros. `tolerance` is the relative error allowed in the energy norm; the energy's own is its square. */

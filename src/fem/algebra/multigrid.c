@@ -27,7 +27,7 @@ static wh_status condense_element(void *context, int element, int thread) {
   (void)thread;
   const wh_multigrid *cycle = context;
   const wh_pattern *pattern = cycle->matrix->pattern;
-  const wh_panel *panel = condensable(pattern, element, cycle->factor.order);
+  const wh_panel *panel = condensable(pattern, element, cycle->coarse.factor->order);
   if (!panel || panel->width == panel->size) return WH_OK;
   int size = panel->size, width = panel->width, rest = width - size;
   double *rows = wh_duplicate(cycle->matrix->values + panel->values, (size_t)size * width, sizeof *rows);
@@ -82,8 +82,8 @@ static wh_status prepare_smoother(wh_multigrid *cycle) {
   const wh_pattern *pattern = cycle->matrix->pattern;
   int count = pattern->layout.panels.count;
   cycle->coarse_rows = WH_NEW(int, count);
-  for (int i = 0; i < cycle->factor.rows.count; i++)
-    cycle->coarse_rows[pattern->block_of[cycle->factor.rows.at[i]]]++;
+  for (int i = 0; i < cycle->coarse.rows.count; i++)
+    cycle->coarse_rows[pattern->block_of[cycle->coarse.rows.at[i]]]++;
   cycle->inverse_start = WH_NEW(size_t, count + 1);
   for (int i = 0; i < count; i++) {
     size_t size = (size_t)pattern->layout.panels.at[i].size;
@@ -96,23 +96,24 @@ static wh_status prepare_smoother(wh_multigrid *cycle) {
 
 wh_status wh_multigrid_compute(wh_multigrid *cycle, const wh_matrix *matrix, const wh_ints *pins,
                                double deadline) {
-  if (cycle->factor.rows.count == matrix->pattern->layout.unknowns)
-    return wh_cholesky_compute(&cycle->factor, matrix, pins, deadline);
+  if (cycle->coarse.rows.count == matrix->pattern->layout.unknowns)
+    return wh_cholesky_compute(&cycle->coarse, matrix, pins, deadline);
   wh_status status = WH_OK;
-  if (worth_condensing(matrix->pattern, cycle->factor.order)) {
+  if (worth_condensing(matrix->pattern, cycle->coarse.factor->order)) {
     status = wh_matrix_sum(matrix, 0, matrix, &cycle->matrix);
     if (!status) status = wh_pattern_for_elements(matrix->pattern, condense_element, cycle);
   } else {
     cycle->matrix = wh_retain(matrix);
   }
   if (!status) status = prepare_smoother(cycle);
-  return status ? status : wh_cholesky_compute(&cycle->factor, cycle->matrix, pins, deadline);
+  if (status || cycle->coarse.factor->values) return status;
+  return wh_cholesky_compute(&cycle->coarse, cycle->matrix, pins, deadline);
 }
 
 size_t wh_multigrid_bytes(const wh_cholesky *plan, const wh_pattern *pattern) {
-  size_t numbers = plan->layout.entries;
+  size_t numbers = plan->factor->layout.entries;
   if (plan->rows.count < pattern->layout.unknowns) {
-    if (worth_condensing(pattern, plan->order)) numbers += pattern->layout.entries;
+    if (worth_condensing(pattern, plan->factor->order)) numbers += pattern->layout.entries;
     for (int i = 0; i < pattern->layout.panels.count; i++)
       numbers += (size_t)pattern->layout.panels.at[i].size * pattern->layout.panels.at[i].size;
   }
@@ -120,7 +121,7 @@ size_t wh_multigrid_bytes(const wh_cholesky *plan, const wh_pattern *pattern) {
 }
 
 void wh_multigrid_free(wh_multigrid *cycle) {
-  wh_cholesky_free(&cycle->factor);
+  wh_cholesky_free(&cycle->coarse);
   wh_release(cycle->matrix);
   free(cycle->inverses);
   free(cycle->inverse_start);
@@ -129,15 +130,15 @@ void wh_multigrid_free(wh_multigrid *cycle) {
 }
 
 /* Solves on the coarse rows of `fine`, in place. */
-static wh_status solve_coarse(const wh_cholesky *factor, wh_bundle fine, double *room) {
-  wh_bundle coarse = {factor->rows.count, fine.lanes, room};
+static wh_status solve_coarse(const wh_cholesky *plan, wh_bundle fine, double *room) {
+  wh_bundle coarse = {plan->rows.count, fine.lanes, room};
   for (int i = 0; i < coarse.length; i++)
     for (int v = 0; v < fine.lanes; v++)
-      wh_bundle_row(coarse, i)[v] = wh_bundle_row(fine, factor->rows.at[i])[v];
-  wh_status status = wh_panels_substitute(&factor->layout, factor->values, coarse);
+      wh_bundle_row(coarse, i)[v] = wh_bundle_row(fine, plan->rows.at[i])[v];
+  wh_status status = wh_panels_substitute(&plan->factor->layout, plan->factor->values, coarse);
   for (int i = 0; i < coarse.length; i++)
     for (int v = 0; v < fine.lanes; v++)
-      wh_bundle_row(fine, factor->rows.at[i])[v] = wh_bundle_row(coarse, i)[v];
+      wh_bundle_row(fine, plan->rows.at[i])[v] = wh_bundle_row(coarse, i)[v];
   return status;
 }
 
@@ -145,7 +146,7 @@ wh_status wh_multigrid_apply(const wh_multigrid *cycle, wh_bundle r, wh_bundle x
                              const wh_bundle scratch[2]) {
   if (!cycle->matrix) {
     wh_bundle_copy(r, x);
-    return wh_panels_substitute(&cycle->factor.layout, cycle->factor.values, x);
+    return wh_panels_substitute(&cycle->coarse.factor->layout, cycle->coarse.factor->values, x);
   }
   wh_smoother smoother = {&cycle->matrix->pattern->layout, cycle->matrix->values, cycle->inverses,
                           cycle->inverse_start, cycle->coarse_rows};
@@ -153,6 +154,6 @@ wh_status wh_multigrid_apply(const wh_multigrid *cycle, wh_bundle r, wh_bundle x
   wh_bundle_copy(r, rest);
   wh_status status = wh_smooth_forward(&smoother, rest, x);
   if (!status) status = wh_smooth_residual(&smoother, x, correction);
-  if (!status) status = solve_coarse(&cycle->factor, correction, x.at);
+  if (!status) status = solve_coarse(&cycle->coarse, correction, x.at);
   return status ? status : wh_smooth_backward(&smoother, correction, rest, x);
 }

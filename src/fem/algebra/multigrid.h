@@ -10,14 +10,14 @@
 #include "fem/algebra/cholesky.h"
 
 typedef struct {
-  wh_cholesky factor;
+  wh_cholesky coarse;
   wh_matrix *matrix; /* the one that is smoothed; NULL if the inverse is exact */
   double *inverses;
   size_t *inverse_start;
   int *coarse_rows;
 } wh_multigrid;
 
-/* Completes a cycle whose factor is planned. Free it whatever the status. */
+/* Completes a cycle whose factor is planned or borrowed. Free it whatever the status. */
 wh_status wh_multigrid_compute(wh_multigrid *cycle, const wh_matrix *matrix, const wh_ints *pins,
                                double deadline);
 /* The memory that this takes. */

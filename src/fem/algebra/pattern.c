@@ -14,6 +14,7 @@ static void clear_pattern(void *object) {
   free(pattern->row_of);
   free(pattern->block_of);
   free(pattern->order);
+  free(pattern->entity);
   free(pattern->place);
   free(pattern->interior);
   wh_jagged_free(&pattern->neighbors);
@@ -61,11 +62,13 @@ static void number_rows(wh_pattern *pattern, const wh_connectivity *given, block
   int count = found->sizes.count, *position = WH_NEW(int, count);
   wh_layout *layout = &pattern->layout;
   WH_RESIZE(layout->panels, count);
+  pattern->entity = WH_NEW(int, count);
   if (given->place) pattern->place = WH_NEW(wh_vec3, count);
   for (int block = 0, first = 0; block < count; first += found->sizes.at[sequence[block++]]) {
     position[sequence[block]] = block;
     layout->panels.at[block].first = first;
-    if (given->place) pattern->place[block] = given->place[found->entity.at[sequence[block]]];
+    pattern->entity[block] = found->entity.at[sequence[block]];
+    if (given->place) pattern->place[block] = given->place[pattern->entity[block]];
   }
   for (int i = 0; i < given->unknowns; i++)
     pattern->highest_order = wh_imax(pattern->highest_order, given->order[i]);

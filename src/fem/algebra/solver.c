@@ -5,13 +5,18 @@
 #include <lapacke.h>
 
 /* Costs are in the time of one pass over one stored number. These were measured on machined parts. */
-static const double FLOP_COST = 0.035;
+static const double FLOP_COST = 0.07;
 static const double QUAD_COST = 1.4; /* four lanes, against one */
-/* The usual iterations for a coarse space of order 1 and of order 2. Linear tetrahedra hardly bend. */
-static const double USUAL_ITERATIONS[] = {0, 70, 18};
+/* The usual iterations for each digit, with a coarse space of order 1 and of more. Linear tetrahedra hardly
+ * bend. */
+static const double DIGIT_ITERATIONS[] = {0, 16, 6};
+static const double USUAL_DIGITS = 5;
+/* A borrowed factor must have this share of the rows up to order 2. */
+static const double BORROWED_SHARE = 0.9;
 static const double EXACT_ITERATIONS = 2;
 enum {
   ALWAYS_FACTORED = 3000, /* unknowns */
+  SURELY_FITS = 32 << 20, /* bytes, for which asking the system costs more than it can tell */
   WORK_VECTORS = 28,      /* of the unknowns' length, that an iteration on four lanes takes */
 };
 
@@ -22,13 +27,15 @@ static bool is_whole(const wh_cholesky *plan, const wh_pattern *pattern) {
 }
 
 static double iteration_cost(const wh_cholesky *plan, const wh_pattern *pattern) {
-  return 2.0 * (double)plan->layout.entries +
+  return 2.0 * (double)plan->factor->layout.entries +
          (is_whole(plan, pattern) ? 2 : 5) * (double)pattern->layout.entries;
 }
 
-static double total_cost(const wh_cholesky *plan, const wh_pattern *pattern, int solves) {
-  double iterations = is_whole(plan, pattern) ? EXACT_ITERATIONS : USUAL_ITERATIONS[wh_imin(plan->order, 2)];
-  return FLOP_COST * plan->flops +
+static double total_cost(const wh_cholesky *plan, const wh_pattern *pattern, int solves, double digits) {
+  const wh_factor *factor = plan->factor;
+  double iterations =
+      is_whole(plan, pattern) ? EXACT_ITERATIONS : digits * DIGIT_ITERATIONS[wh_imin(factor->order, 2)];
+  return (factor->values ? 0 : FLOP_COST * factor->flops) +
          iterations * lanes_cost(wh_lanes_for(solves)) * iteration_cost(plan, pattern);
 }
 
@@ -37,7 +44,8 @@ static size_t work_bytes(const wh_pattern *pattern) {
 }
 
 static bool fits(const wh_cholesky *plan, const wh_pattern *pattern) {
-  return wh_multigrid_bytes(plan, pattern) + work_bytes(pattern) < wh_available_memory();
+  size_t bytes = wh_multigrid_bytes(plan, pattern) + work_bytes(pattern);
+  return bytes < SURELY_FITS || bytes < wh_available_memory();
 }
 
 static int next_order(const wh_pattern *pattern, int order) {
@@ -49,23 +57,36 @@ static int next_order(const wh_pattern *pattern, int order) {
 static double least_next_cost(const wh_cholesky *plan, const wh_pattern *pattern) {
   double rows = 0;
   for (int row = 0; row < pattern->layout.unknowns; row++)
-    rows += pattern->order[row] <= next_order(pattern, plan->order);
-  return FLOP_COST * plan->flops * pow(rows / wh_imax(plan->rows.count, 1), 1.5);
+    rows += pattern->order[row] <= next_order(pattern, plan->factor->order);
+  return FLOP_COST * plan->factor->flops * pow(rows / wh_imax(plan->rows.count, 1), 1.5);
+}
+
+static bool borrow_factor(const wh_pattern *pattern, const wh_factor *lower, wh_cholesky *borrowed) {
+  if (!lower || lower->order < 2 || !wh_cholesky_borrow(pattern, lower, borrowed)) return false;
+  double held = 0, quadratic = 0;
+  for (int row = 0; row < pattern->layout.unknowns; row++) quadratic += pattern->order[row] <= 2;
+  for (int i = 0; i < borrowed->rows.count; i++) held += pattern->order[borrowed->rows.at[i]] <= 2;
+  if (held < BORROWED_SHARE * quadratic || is_whole(borrowed, pattern)) wh_cholesky_free(borrowed);
+  return borrowed->factor;
 }
 
 /* Plans ever larger factors for as long as one of them may be the cheapest. */
-static wh_status choose_factor(wh_solver *solver, int solves) {
+static wh_status choose_factor(wh_solver *solver, const wh_solver_options *options) {
   const wh_pattern *pattern = solver->matrix->pattern;
-  wh_cholesky *best = &solver->cycle.factor, *better = &solver->better;
-  bool direct = solver->method == WH_SOLVER_DIRECT ||
-                (solver->method == WH_SOLVER_AUTO && pattern->layout.unknowns <= ALWAYS_FACTORED);
-  wh_status status = wh_cholesky_plan(pattern, direct ? pattern->highest_order : 1, best);
-  while (!status && !is_whole(best, pattern) &&
-         least_next_cost(best, pattern) < total_cost(best, pattern, solves)) {
-    status = wh_cholesky_plan(pattern, next_order(pattern, best->order), better);
+  wh_cholesky *best = &solver->cycle.coarse, *better = &solver->better;
+  if (solver->method == WH_SOLVER_DIRECT ||
+      (solver->method == WH_SOLVER_AUTO && pattern->layout.unknowns <= ALWAYS_FACTORED))
+    return wh_cholesky_plan(pattern, pattern->highest_order, best);
+  int solves = wh_imax(options->expected_solves, 1);
+  double digits = options->tolerance > 0 ? wh_max(-log10(options->tolerance), 1) : USUAL_DIGITS;
+  wh_status status =
+      borrow_factor(pattern, options->lower, best) ? WH_OK : wh_cholesky_plan(pattern, 1, best);
+  while (!status && !is_whole(best, pattern)) {
+    double cost = total_cost(best, pattern, solves, digits);
+    if (least_next_cost(best, pattern) > cost) break;
+    status = wh_cholesky_plan(pattern, next_order(pattern, best->factor->order), better);
     if (status || (solver->method == WH_SOLVER_ITERATIVE && is_whole(better, pattern))) break;
-    if (total_cost(better, pattern, solves) > total_cost(best, pattern, solves) || !fits(better, pattern))
-      break;
+    if (total_cost(better, pattern, solves, digits) > cost || !fits(better, pattern)) break;
     WH_SWAP(*best, *better);
     wh_cholesky_free(better);
   }
@@ -74,7 +95,7 @@ static wh_status choose_factor(wh_solver *solver, int solves) {
 
 wh_status wh_solver_reconsider(wh_solver *solver, int lanes, double remaining, bool *changed) {
   const wh_pattern *pattern = solver->matrix->pattern;
-  const wh_cholesky *present = &solver->cycle.factor;
+  const wh_cholesky *present = &solver->cycle.coarse;
   wh_cholesky *better = &solver->better;
   *changed = false;
   wh_status status = wh_check_deadline(solver->deadline);
@@ -83,13 +104,14 @@ wh_status wh_solver_reconsider(wh_solver *solver, int lanes, double remaining, b
   solver->spent += each;
   /* A forecast is trusted only up to a few times the work that it rests on. */
   double ahead = wh_min(remaining * each, 4 * solver->spent);
-  if (!better->order) {
+  if (!better->factor) {
     if (ahead < least_next_cost(present, pattern)) return WH_OK;
-    status = wh_cholesky_plan(pattern, next_order(pattern, present->order), better);
+    status = wh_cholesky_plan(pattern, next_order(pattern, present->factor->order), better);
     if (status) wh_cholesky_free(better);
   }
-  if (status || ahead < total_cost(better, pattern, lanes) || !fits(better, pattern)) return status;
-  wh_multigrid cycle = {.factor = *better};
+  if (status || ahead < total_cost(better, pattern, lanes, USUAL_DIGITS) || !fits(better, pattern))
+    return status;
+  wh_multigrid cycle = {.coarse = *better};
   *better = (wh_cholesky){0};
   status = wh_multigrid_compute(&cycle, solver->matrix, &solver->pins, solver->deadline);
   if (!status) {
@@ -146,7 +168,7 @@ wh_status wh_solver_new(const wh_matrix *stiffness, const wh_solver_options *opt
   solver->method = options->method;
   solver->deadline = options->deadline;
   wh_status status = options->null_count ? take_null_vectors(solver, options) : WH_OK;
-  if (!status) status = choose_factor(solver, wh_imax(options->expected_solves, 1));
+  if (!status) status = choose_factor(solver, options);
   if (!status) status = wh_multigrid_compute(&solver->cycle, stiffness, &solver->pins, solver->deadline);
   if (status) wh_solver_free(solver);
   *made = status ? NULL : solver;
@@ -163,10 +185,13 @@ void wh_solver_free(wh_solver *solver) {
   free(solver);
 }
 
+const wh_factor *wh_solver_factor(const wh_solver *solver) { return solver->cycle.coarse.factor; }
+
 wh_solver_report wh_solver_describe(const wh_solver *solver) {
-  const wh_cholesky *factor = &solver->cycle.factor;
+  const wh_factor *factor = wh_solver_factor(solver);
   return (wh_solver_report){wh_solver_is_exact(solver) ? 0 : factor->order, solver->iterations, solver->error,
-                            wh_multigrid_bytes(factor, solver->matrix->pattern), factor->flops};
+                            wh_multigrid_bytes(&solver->cycle.coarse, solver->matrix->pattern),
+                            factor->flops};
 }
 
 size_t wh_solver_predict_bytes(const wh_pattern *pattern, int matrices) {

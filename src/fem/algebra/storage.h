@@ -13,6 +13,7 @@ struct wh_pattern {
   int *row_of;           /* each of the caller's unknowns */
   int *block_of, *order; /* each row */
   int highest_order;
+  int *entity;         /* each block */
   wh_vec3 *place;      /* each block; may be NULL */
   wh_jagged neighbors; /* each block and the later ones that it couples to, ascending */
   int *interior;       /* each element's block that no other has and that precedes its others, or -1 */
