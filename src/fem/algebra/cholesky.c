@@ -1,5 +1,7 @@
 #include "fem/algebra/cholesky.h"
 
+#include "base/map.h"
+
 #include <cblas.h>
 #include <lapacke.h>
 
