@@ -90,7 +90,7 @@ end
 ---@return result
 function solve.whole(case, options)
   local result = solve.run(case, core.subject(case), options)
-  core.details(result).simplified = core.left_out and core.left_out(result) > 0 or nil
+  core.details(result).simplified = core.left_out(result) > 0 or nil
   return result
 end
 
