@@ -19,12 +19,21 @@ static const double SHEET_RATIO = 0.2, SOLID_RATIO = 0.3;
 /* A degree that leaves more than this share of the last one's change is not worth following with another. */
 static const double SLOW_DECAY = 0.4;
 /* In solids a layer costs more than a degree until here; and beyond here, a degree more than halving. */
-enum { SOLID_GRADING_DEGREE = 4, SOLID_HIGHEST_USEFUL_DEGREE = 7, LEAST_DEGREE_TO_HALVE = 4 };
+enum { SOLID_GRADING_DEGREE = 4, SOLID_HIGHEST_USEFUL_DEGREE = 6, LEAST_DEGREE_TO_HALVE = 4 };
+
+/* Around a watched stress elements shrink by this, while the degree rises no further than these. */
+static const double FOCUS_RATIO = 0.4;
+enum { SOLID_FOCUS_DEGREE = 5, SHEET_FOCUS_DEGREE = 8 };
+/* Elements that share a vertex differ by at most this in degree. A far lower neighbour leaves an error that
+ * the higher one's differences do not show. */
+enum { STEEPEST_DEGREE_STEP = 2 };
 
 /* What is to become of each element of a mesh, through its refinements. */
 typedef struct {
   int degree;
-  bool raise, halve;
+  bool raise;
+  int halvings;
+  const wh_vec3 *focus; /* unless NULL, only the children near this point are halved again */
 } fate;
 
 typedef struct {
@@ -33,6 +42,7 @@ typedef struct {
   wh_mesh *mesh;
   fate *fates[WH_SHAPES];
   double *ratios; /* for each of the stage's nodes: as in wh_grading */
+  wh_vec3 *foci;
   bool graded, changed;
 } plan;
 
@@ -108,7 +118,7 @@ static void choose_h_or_p(plan *next, int element) {
   if (may_grade && grade_corners(next, element, slow || exhausted))
     own->raise = dimension == 2;
   else if (slow || misshapen || exhausted)
-    own->halve = true;
+    own->halvings = wh_imax(1, dimension - 1);
   else
     own->raise = true;
 }
@@ -116,19 +126,42 @@ static void choose_h_or_p(plan *next, int element) {
 static void extend_element(plan *next, int element) {
   fate *own = fate_of(next, element);
   wh_extension method = next->options->method;
+  int dimension = wh_element_cell(next->stage->complex, element)->dimension;
   if (method == WH_EXTEND_P || !wh_mesh_is_simplicial(next->mesh))
     own->raise = method != WH_EXTEND_H;
   else if (method == WH_EXTEND_H)
-    own->halve = true;
+    own->halvings = next->options->uniform ? dimension : wh_imin(dimension, 2);
   else if (!next->options->uniform)
     choose_h_or_p(next, element);
   else {
     own->raise = true;
-    own->halve = own->degree == next->stage->complex->greatest_degree;
+    own->halvings = own->degree == next->stage->complex->greatest_degree;
     grade_corners(next, element, false);
   }
   own->raise &= own->degree < next->stage->complex->greatest_degree;
-  next->changed |= own->raise || own->halve || next->graded;
+  next->changed |= own->raise || own->halvings || next->graded;
+}
+
+/* Closes in on a watched point: by a layer if it is a vertex, else by halving. */
+static void close_in(plan *next, int index, wh_holder holder) {
+  const wh_complex *complex = next->stage->complex;
+  const wh_cell *cell = wh_element_cell(complex, holder.element);
+  fate *own = fate_of(next, holder.element);
+  if (own->degree <= complex->least_degree + 1) return;
+  double weights[8];
+  wh_corner_weights((wh_shape)cell->shape, holder.reference, weights);
+  next->foci[index] = wh_map_at(next->stage->level[WH_FINE]->space, complex->elements.at[holder.element].cell,
+                                holder.reference)
+                          .at;
+  *own = (fate){own->degree, own->degree < (cell->dimension == 3 ? SOLID_FOCUS_DEGREE : SHEET_FOCUS_DEGREE),
+                cell->dimension, &next->foci[index]};
+  next->changed = true;
+  for (int corner = 0; corner < wh_shapes[cell->shape].corners; corner++) {
+    if (weights[corner] < 0.98) continue;
+    next->ratios[wh_cell_node(complex, complex->elements.at[holder.element].cell, corner)] = FOCUS_RATIO;
+    next->graded = true;
+    own->halvings = 0;
+  }
 }
 
 static void adopt(plan *next, wh_mesh *mesh, wh_parentage *parentage) {
@@ -150,7 +183,8 @@ static void spare_tips(plan *next, int old_nodes) {
     for (int i = 0; i < wh_mesh_count(next->mesh, shape); i++)
       for (int k = 0; k < wh_shapes[shape].corners; k++) {
         int node = wh_mesh_corners(next->mesh, shape, i)[k];
-        if (node < old_nodes && next->ratios[node] > 0) next->fates[shape][i].raise = false;
+        fate *own = &next->fates[shape][i];
+        if (node < old_nodes && next->ratios[node] > 0 && !own->focus) own->raise = false;
       }
 }
 
@@ -175,26 +209,45 @@ static void halve_instead(plan *next) {
   for (wh_shape shape = 0; shape < WH_SHAPES; shape++)
     for (int i = 0; i < wh_mesh_count(next->mesh, shape); i++)
       for (int k = 0; k < wh_shapes[shape].corners; k++)
-        next->fates[shape][i].halve |=
-            next->fates[shape][i].degree && next->ratios[wh_mesh_corners(next->mesh, shape, i)[k]] > 0;
+        if (next->fates[shape][i].degree && next->ratios[wh_mesh_corners(next->mesh, shape, i)[k]] > 0)
+          next->fates[shape][i].halvings = 2;
+}
+
+static bool needs_halving(void *context, const wh_mesh *mesh, wh_element element, int parent,
+                          int generation) {
+  const fate *own = &((const plan *)context)->fates[element.shape][parent];
+  if (generation >= own->halvings || !own->focus) return generation < own->halvings;
+  wh_box box = wh_box_empty();
+  for (int k = 0; k < wh_shapes[element.shape].corners; k++)
+    box = wh_box_with(box, wh_mesh_point(mesh, wh_mesh_corners(mesh, element.shape, element.index)[k]));
+  return wh_distance(wh_box_center(box), *own->focus) < 0.6 * wh_box_diagonal(box) || !generation;
 }
 
 static wh_status apply_halving(plan *next) {
-  WH_ARRAY(wh_element) marked = {0};
+  bool any = false;
   for (wh_shape shape = 0; shape < WH_SHAPES; shape++)
-    for (int i = 0; i < wh_mesh_count(next->mesh, shape); i++)
-      if (next->fates[shape][i].halve) WH_PUSH(marked, (wh_element){shape, i});
-  if (!marked.count) return WH_OK;
-  int dimension = next->stage->complex->dimension;
-  int times = next->options->uniform                 ? dimension
-              : next->options->method == WH_EXTEND_H ? wh_imin(dimension, 2)
-                                                     : 1;
+    for (int i = 0; i < wh_mesh_count(next->mesh, shape); i++) any |= next->fates[shape][i].halvings > 0;
+  if (!any) return WH_OK;
   wh_mesh *mesh;
   wh_parentage parentage = {0};
-  wh_status status = wh_mesh_refine(next->mesh, marked.at, marked.count, times, &mesh, &parentage);
+  wh_status status = wh_mesh_refine_while(next->mesh, needs_halving, next, &mesh, &parentage);
   if (!status) adopt(next, mesh, &parentage);
-  WH_FREE(marked);
   return status;
+}
+
+static void smooth_degrees(const wh_complex *complex, int *degrees) {
+  for (bool changed = true; changed;) {
+    changed = false;
+    for (int cell = 0; cell < complex->cells.count; cell++) {
+      const int *around = wh_lists_of(&complex->around, cell);
+      int count = complex->cells.at[cell].dimension ? 0 : wh_lists_count(&complex->around, cell), least = 0;
+      for (int i = 0; i < count; i++) least = wh_imax(least, degrees[around[i]] - STEEPEST_DEGREE_STEP);
+      for (int i = 0; i < count; i++) {
+        changed |= degrees[around[i]] < least;
+        degrees[around[i]] = wh_imax(degrees[around[i]], least);
+      }
+    }
+  }
 }
 
 static wh_status carry_out(plan *next, wh_layout *layout) {
@@ -214,6 +267,7 @@ static wh_status carry_out(plan *next, wh_layout *layout) {
     const fate *own = &next->fates[source.shape][source.index];
     layout->degrees[element] = own->degree + own->raise;
   }
+  smooth_degrees(layout->complex, layout->degrees);
   return WH_OK;
 }
 
@@ -233,10 +287,14 @@ wh_status wh_next_layout(const wh_stage *stage, const wh_solve_options *options,
     if (marked[element] || options->uniform || lacks_lower_level) extend_element(&next, element);
     own->raise |= lacks_lower_level;
   }
+  next.foci = WH_NEW(wh_vec3, verdict->foci.count);
+  if (options->method == WH_EXTEND_HP && !options->uniform && wh_mesh_is_simplicial(next.mesh))
+    for (int i = 0; i < verdict->foci.count; i++) close_in(&next, i, verdict->foci.at[i]);
   wh_status status = next.changed ? carry_out(&next, layout) : WH_OK;
   for (wh_shape shape = 0; shape < WH_SHAPES; shape++) free(next.fates[shape]);
   free(marked);
   free(next.ratios);
+  free(next.foci);
   wh_release(next.mesh);
   return status;
 }

@@ -10,6 +10,8 @@ static const double NEARLY = 0.8;
 static const double SURVEY_TOLERANCE = 0.1;
 /* A value whose bar holds zero is given up when the bar is the tolerance of this share of a typical value. */
 static const double NEGLIGIBLE = 1e-2;
+/* One more degree will not do for a stress whose own elements' error is this many times too large. */
+static const double FAR_OFF = 2.5;
 /* Degree 2 is compared with degree 1, which says too little of a stress. */
 enum { LEAST_TRUSTED_DEGREE = 3 };
 
@@ -218,6 +220,9 @@ static void judge_value(const wh_stage *stage, const wh_solve_options *options, 
     verdict->ending = WH_END_INHERITED;
   if (reducible > 0 && note_excess(verdict, reducible / aim))
     blame(stage, value, &reading, add_goal(stage, aim / reducible, verdict));
+  for (int i = 0; i < value->probe.holders.count && wh_field_is_derived(query->field); i++)
+    if (reading.local + reading.near_gaps > wh_max(FAR_OFF * aim, reading.pollution))
+      WH_PUSH(verdict->foci, value->probe.holders.at[i]);
   if (aim > 0) judge_rivals(stage, value, wh_query_sign(query) * reading.estimate.value, aim, verdict);
   if (options->method != WH_EXTEND_H) demand_degree(stage, value, &reading, verdict);
 }
@@ -281,6 +286,7 @@ wh_status wh_judge(wh_stage *stage, const wh_solve_options *options, wh_verdict 
 void wh_verdict_free(wh_verdict *verdict) {
   for (int i = 0; i < verdict->goals.count; i++) free(verdict->goals.at[i].shares);
   WH_FREE(verdict->goals);
+  WH_FREE(verdict->foci);
   WH_FREE(verdict->watched);
   WH_FREE(verdict->sightings);
 }

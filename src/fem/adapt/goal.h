@@ -21,7 +21,8 @@ typedef struct {
 
 typedef struct {
   WH_ARRAY(wh_goal) goals;
-  wh_estimates watched;            /* as in wh_solve_step */
+  wh_holders foci;      /* where watched stresses need smaller elements, and not only a higher degree */
+  wh_estimates watched; /* as in wh_solve_step */
   WH_ARRAY(wh_sighting) sightings; /* one for each watched value */
   double excess;    /* the worst ratio of an error that refinement can lessen to what is allowed */
   wh_ending ending; /* how the run ends if that is at most 1 */

@@ -163,7 +163,9 @@ static int first_degree(const wh_complex *complex, const wh_solve_options *optio
   if (options->degree) return options->degree;
   bool is_costly = complex->dimension == 3 && options->analysis != WH_ANALYSIS_MODAL;
   if (options->method == WH_EXTEND_H || is_costly) return complex->least_degree + 1;
-  return complex->least_degree + 2;
+  /* A watched value in a sheet gains about a digit a degree, and steps cost more than unknowns. */
+  int digits = complex->dimension < 3 && options->watch_count ? (int)-log10(options->tolerance) : 0;
+  return wh_imin(wh_imax(complex->least_degree + 2, digits + 1), complex->greatest_degree - 2);
 }
 
 static wh_status choose_degrees(const wh_solve_options *options, wh_layout *layout) {
