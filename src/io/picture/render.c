@@ -71,7 +71,7 @@ static void paint(renderer *self, int pixel, const wh_scene_triangle *triangle, 
    * keeps them exactly. */
   wh_vec3 lamp = wh_v3(-0.3, 0.5, 1);
   double lit = wh_min(1.08, fabs(wh_dot(wh_unit(normal), lamp))),
-         light = band ? 0.72 + 0.28 * wh_min(lit, 1) : 0.45 + 0.55 * lit;
+         light = band ? 0.72 + 0.28 * wh_min(lit, 1) : 0.58 + 0.46 * lit;
   for (unsigned k = 0; k < 3; k++)
     self->picture.rgb[3 * pixel + k] = (unsigned char)wh_min(
         255, light * ((unsigned)(color < 0 ? PLAIN_COLOR : color) >> (16 - 8 * k) & 0xFFU));
