@@ -2,6 +2,7 @@
 # Installs the Debian 12 packages that are missing.
 #   scripts/setup.sh          to build and run Whittle
 #   scripts/setup.sh test     and to test it
+#   scripts/setup.sh cluster  and to test batches on Slurm, which are otherwise skipped
 #   scripts/setup.sh lint     and to lint it
 #   scripts/setup.sh bench    and the peers of the benchmarks
 set -eu
@@ -9,16 +10,17 @@ set -eu
 packages="build-essential lua5.4 liblua5.4-dev libreadline-dev zlib1g-dev
   libocct-foundation-dev libocct-modeling-data-dev libocct-modeling-algorithms-dev
   libocct-data-exchange-dev libtbb-dev libtet1.5-dev libgsl-dev libopenblas-dev liblapacke-dev libsuitesparse-dev"
-testing="perl git calculix-ccx occt-misc python3-meshio python3-numpy python3-scipy tmux chromium"
+testing="perl git calculix-ccx occt-misc python3-meshio python3-numpy python3-scipy tmux chromium procps"
 
 # Any build of gnuplot will do, and gnuplot-nox would replace one that has windows.
 command -v gnuplot >/dev/null || packages="$packages gnuplot-nox"
 for purpose in "$@"; do
   case "$purpose" in
     test) packages="$packages $testing" ;;
+    cluster) packages="$packages iproute2 munge slurmctld slurmd slurm-client" ;;
     lint) packages="$packages clang-format clang-tidy lua-check shellcheck" ;;
-    bench) packages="$packages $testing python3-venv freefem++ libglu1-mesa libgl1 libxcursor1 libxft2 libxinerama1" ;;
-    *) echo "usage: $0 [test] [lint] [bench]" >&2; exit 2 ;;
+    bench) packages="$packages $testing python3-venv freefem++ libfreefem++ libglu1-mesa libgl1 libxcursor1 libxft2 libxinerama1" ;;
+    *) echo "usage: $0 [test] [cluster] [lint] [bench]" >&2; exit 2 ;;
   esac
 done
 

@@ -53,13 +53,21 @@ static char **complete(const char *word, int start, int end) {
   return matches;
 }
 
+/* In a string or after a command, a word is a path, which dots and slashes do not break. */
+static char *word_breaks(void) {
+  static char in_code[] = " \t\n\"'=<>+-*/^%#~&|,;(){}[].:", in_path[] = " \"'";
+  char quote = '\0';
+  for (const char *letter = rl_line_buffer; letter < rl_line_buffer + rl_point; letter++)
+    if (quote ? *letter == quote : *letter == '"' || *letter == '\'') quote ^= *letter;
+  return quote || rl_line_buffer[0] == '.' ? in_path : in_code;
+}
+
 static void set_up(void) {
-  static char breaks[] = " \t\n\"'=<>+-*/^%#~&|,;(){}[].:";
   setlocale(LC_CTYPE, "");
   rl_readline_name = "whittle";
   rl_catch_signals = 0;
   rl_attempted_completion_function = complete;
-  rl_completer_word_break_characters = breaks;
+  rl_completion_word_break_hook = word_breaks;
   rl_completer_quote_characters = "\"'";
   in_use = 1;
 }

@@ -12,29 +12,34 @@ static int *slot_at(const wh_map *map, int index) {
 
 static size_t slot_size(const wh_map *map) { return (size_t)(map->width + 1) * sizeof(int); }
 
-static int home(const wh_map *map, const int *key) {
+static inline int home(const wh_map *map, const int *key, int width) {
   uint64_t hash = 0;
-  for (int i = 0; i < map->width; i++) {
+  for (int i = 0; i < width; i++) {
     hash = (hash + (uint32_t)key[i]) * 0x9E3779B97F4A7C15U;
     hash ^= hash >> 29U;
   }
   return (int)((hash >> 16U) & (uint64_t)(map->capacity - 1));
 }
 
-/* The slot that holds `key`, or the empty one where it belongs. */
-static int probe(const wh_map *map, const int *key) {
-  for (int index = home(map, key);; index = (index + 1) & (map->capacity - 1)) {
-    const int *slot = slot_at(map, index);
-    int same = 0;
-    while (same < map->width && slot[same + 1] == key[same]) same++;
-    if (!slot[0] || same == map->width) return index;
+static inline int probe_width(const wh_map *map, const int *key, int width) {
+  for (int index = home(map, key, width);; index = (index + 1) & (map->capacity - 1)) {
+    const int *slot = map->slots + (size_t)index * (size_t)(width + 1);
+    int differs = 0;
+    for (int i = 0; i < width; i++) differs |= slot[i + 1] ^ key[i];
+    if (!slot[0] || !differs) return index;
   }
 }
 
+/* The slot that holds `key`, or the empty one where it belongs. Edges and triangles get unrolled code. */
+static int probe(const wh_map *map, const int *key) {
+  if (map->width == 2) return probe_width(map, key, 2);
+  return map->width == 3 ? probe_width(map, key, 3) : probe_width(map, key, map->width);
+}
+
 void wh_map_reserve(wh_map *map, int count) {
-  if (map->slots && 3L * count <= 2L * map->capacity) return;
+  if (map->slots && 2L * count <= map->capacity) return;
   long capacity = 16;
-  while (3L * count > 2 * capacity) capacity *= 2;
+  while (2L * count > capacity) capacity *= 2;
   if (capacity > INT_MAX) wh_out_of_memory();
   wh_map grown = {map->width, map->count, (int)capacity, wh_alloc((size_t)capacity, slot_size(map))};
   for (int i = 0; map->slots && i < map->capacity; i++) {
@@ -70,7 +75,7 @@ void wh_map_remove(wh_map *map, const int *key) {
   if (!*slot_at(map, hole)) return;
   /* Move back each later entry of the run that the hole would cut off from its home. */
   for (int next = (hole + 1) & mask; *slot_at(map, next); next = (next + 1) & mask) {
-    if (((next - home(map, slot_at(map, next) + 1)) & mask) < ((next - hole) & mask)) continue;
+    if (((next - home(map, slot_at(map, next) + 1, map->width)) & mask) < ((next - hole) & mask)) continue;
     memcpy(slot_at(map, hole), slot_at(map, next), slot_size(map));
     hole = next;
   }

@@ -139,9 +139,9 @@ static wh_status write_step(const wh_deck *deck) {
   wh_analysis analysis = deck->options->analysis;
   wh_buffer_printf(&start, "*INITIAL CONDITIONS, TYPE=TEMPERATURE\nNALL, 0\n");
   begin_step(deck, &step);
-  wh_status status = wh_deck_conditions(deck, &step);
-  if (!status && wh_analysis_is_thermal(analysis)) status = add_thermal_step(deck, &start, &step);
-  if (!status && analysis == WH_ANALYSIS_STATIC) {
+  wh_deck_conditions(deck, &step);
+  wh_status status = wh_analysis_is_thermal(analysis) ? add_thermal_step(deck, &start, &step) : WH_OK;
+  if (analysis == WH_ANALYSIS_STATIC) {
     status = add_temperatures(deck, WH_ATTR_THERMAL_LOAD, "*TEMPERATURE", &step);
     wh_buffer_printf(&step, "*NODE FILE\nU\n*EL FILE\nS\n*NODE PRINT, NSET=NALL\nU\n");
   }
@@ -162,7 +162,11 @@ wh_status wh_write_deck(const char *path, const wh_problem *problem, const wh_me
   if (!status) status = wh_output_open(&output, path);
   if (!status) {
     deck.stream = output.stream;
-    deck.listing = wh_list_mesh(mesh, 2, groups);
+    wh_ints bodies = {0};
+    for (int i = 0; i < deck.complex->media.count; i++) WH_PUSH(bodies, deck.complex->media.at[i].entity);
+    wh_ints_unique(&bodies);
+    deck.listing = wh_list_mesh(mesh, 2, groups, &bodies);
+    WH_FREE(bodies);
     wh_write_inp_mesh(deck.stream, &deck.listing, problem);
     status = wh_deck_sections(&deck);
     if (!status && !wh_analysis_is_thermal(options->analysis)) status = wh_deck_lumps(&deck);

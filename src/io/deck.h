@@ -34,6 +34,6 @@ wh_status wh_deck_sections(const wh_deck *deck);
 /* Springs and point masses, as elements. */
 wh_status wh_deck_lumps(const wh_deck *deck);
 /* The model's equations go to the stream, and the step's boundary conditions and loads to `step`. */
-wh_status wh_deck_conditions(const wh_deck *deck, wh_buffer *step);
+void wh_deck_conditions(const wh_deck *deck, wh_buffer *step);
 
 #endif

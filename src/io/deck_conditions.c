@@ -72,29 +72,64 @@ static void add_boundary(const wh_deck *deck, int node, int component, double va
                    freedom(deck, component), value + 0.0);
 }
 
-/* An equation has no constant, so that is the prescribed displacement of one more node, the anchor. */
-static wh_status write_equation(const wh_deck *deck, const deck_node *nodes, int node, int component,
-                                const double *prescribed) {
+typedef struct {
+  int node, component;
+  double weight;
+} nodal_term;
+
+typedef WH_ARRAY(nodal_term) equation;
+
+static void add_term(equation *terms, int node, int component, double weight) {
+  for (nodal_term *term = terms->at; term < terms->at + terms->count; term++)
+    if (term->node == node && term->component == component) {
+      term->weight += weight;
+      return;
+    }
+  WH_PUSH(*terms, (nodal_term){node, component, weight});
+}
+
+/* Adds a multiple of a node's coefficient, in terms of nodal values. */
+static void add_coefficient(equation *terms, const deck_node *nodes, int node, int component, double weight) {
+  const deck_node *at = &nodes[node];
+  add_term(terms, node, component, at->bulge != 0 ? weight / at->bulge : weight);
+  for (int end = 0; at->bulge != 0 && end < 2; end++)
+    add_term(terms, at->ends[end], component, -weight / at->bulge / 2);
+}
+
+/* CalculiX's equations have no constant, so that is the prescribed displacement of one more node, the anchor.
+ * `node_of` gives the node of each function, or -1 for one that is more than quadratic. */
+static void write_equation(const wh_deck *deck, const deck_node *nodes, const int *node_of, int node,
+                           int component) {
+  static const double NOISE = 1e-12; /* of the first weight: what rounding leaves of a zero */
   const wh_space *space = deck->space;
-  int first = coefficient_at(deck, &nodes[node], 0);
-  const wh_combination *combination = &space->combinations.at[-2 - space->link[first + component]];
-  double constant = nodal_value(deck, nodes, node, component, prescribed);
-  fprintf(deck->stream, "*EQUATION\n%d\n%d, %d, 1\n", combination->count + 2, node + 1,
-          freedom(deck, component));
-  for (const wh_term *term = space->terms.at + combination->first, *end = term + combination->count;
-       term < end; term++) {
-    int other = space->coefficient_of[term->unknown] - first;
-    if (other < 0 || other >= deck->complex->components)
-      return wh_fail(WH_INVALID,
-                     "the tie or support at " WH_POINT_FORMAT
-                     " joins several nodes, and cannot be written to a deck",
-                     WH_XYZ(deck->listing.numbering.places.at[node]));
-    fprintf(deck->stream, "%d, %d, " WH_INP_REAL "\n", node + 1, freedom(deck, other), -term->weight);
-    constant -= term->weight * nodal_value(deck, nodes, node, other, prescribed);
+  int link = space->link[coefficient_at(deck, &nodes[node], component)],
+      components = deck->complex->components, kept = 0;
+  wh_combination combination = link == WH_HELD ? (wh_combination){0} : space->combinations.at[-2 - link];
+  equation terms = {0};
+  add_coefficient(&terms, nodes, node, component, 1);
+  for (int i = combination.first; i < combination.first + combination.count; i++) {
+    int other = space->coefficient_of[space->terms.at[i].unknown];
+    if (node_of[other / components] >= 0)
+      add_coefficient(&terms, nodes, node_of[other / components], other % components,
+                      -space->terms.at[i].weight);
   }
-  fprintf(deck->stream, "%d, 1, " WH_INP_REAL "\n", deck->listing.numbering.places.count + 1,
-          -constant + 0.0);
-  return WH_OK;
+  for (int i = 0; i < terms.count; i++)
+    if (fabs(terms.at[i].weight) > NOISE * fabs(terms.at[0].weight)) terms.at[kept++] = terms.at[i];
+  fprintf(deck->stream, "*EQUATION\n%d\n", kept + (combination.constant != 0));
+  for (int i = 0; i < kept; i++)
+    fprintf(deck->stream, "%d, %d, " WH_INP_REAL "\n", terms.at[i].node + 1,
+            freedom(deck, terms.at[i].component), terms.at[i].weight);
+  if (combination.constant != 0)
+    fprintf(deck->stream, "%d, 1, " WH_INP_REAL "\n", deck->listing.numbering.places.count + 1,
+            -combination.constant);
+  WH_FREE(terms);
+}
+
+static bool is_prescribed(const wh_deck *deck, const deck_node *nodes, int node, int component) {
+  int link = deck->space->link[coefficient_at(deck, &nodes[node], component)];
+  if (link >= 0 || (link != WH_HELD && deck->space->combinations.at[-2 - link].count)) return false;
+  return nodes[node].bulge == 0 || (is_prescribed(deck, nodes, nodes[node].ends[0], component) &&
+                                    is_prescribed(deck, nodes, nodes[node].ends[1], component));
 }
 
 /* Whether a node has the component at all: a solid's has no rotations, whatever else is in the model. */
@@ -108,32 +143,35 @@ static bool has_component(const wh_deck *deck, const deck_node *node, int compon
   return false;
 }
 
-static wh_status write_supports(const wh_deck *deck, const deck_node *nodes, wh_buffer *step) {
+static void write_supports(const wh_deck *deck, const deck_node *nodes, wh_buffer *step) {
   const wh_space *space = deck->space;
-  int count = deck->listing.numbering.places.count;
+  int count = deck->listing.numbering.places.count,
+      functions = space->first_function[deck->complex->cells.count];
   double *unknowns = WH_NEW(double, space->unknown_count),
          *prescribed = WH_NEW(double, space->coefficient_count);
   wh_space_expand(space, unknowns, true, prescribed);
-  wh_status status = WH_OK;
+  int *node_of = WH_NEW(int, functions);
+  for (int i = 0; i < functions; i++) node_of[i] = -1;
+  for (int node = 0; node < count; node++)
+    if (nodes[node].cell >= 0) node_of[space->first_function[nodes[node].cell]] = node;
   bool anchored = false;
   for (int node = 0; node < count; node++)
-    for (int k = 0; !status && k < deck->complex->components; k++) {
-      int link =
-          has_component(deck, &nodes[node], k) ? space->link[coefficient_at(deck, &nodes[node], k)] : 0;
-      if (link >= 0) continue;
-      if (link == WH_HELD || !space->combinations.at[-2 - link].count) {
+    for (int k = 0; k < deck->complex->components; k++) {
+      if (!has_component(deck, &nodes[node], k) || space->link[coefficient_at(deck, &nodes[node], k)] >= 0)
+        continue;
+      if (is_prescribed(deck, nodes, node, k)) {
         add_boundary(deck, node, k, nodal_value(deck, nodes, node, k, prescribed), step);
         continue;
       }
       if (!anchored) fprintf(deck->stream, "*NODE\n%d, 0, 0, 0\n", count + 1);
       anchored = true;
-      status = write_equation(deck, nodes, node, k, prescribed);
+      write_equation(deck, nodes, node_of, node, k);
     }
   if (anchored)
     wh_buffer_printf(step, "%d, 1, 1, %d\n", count + 1, deck->options->analysis != WH_ANALYSIS_MODAL);
+  free(node_of);
   free(unknowns);
   free(prescribed);
-  return status;
 }
 
 /* The free translation, or temperature, of a corner node that changes most in a motion. */
@@ -192,11 +230,11 @@ static void add_loads(const wh_deck *deck, const deck_node *nodes, wh_buffer *st
   free(loads);
 }
 
-wh_status wh_deck_conditions(const wh_deck *deck, wh_buffer *step) {
+void wh_deck_conditions(const wh_deck *deck, wh_buffer *step) {
   wh_analysis analysis = deck->options->analysis;
   deck_node *nodes = find_nodes(deck);
   wh_buffer held = {0};
-  wh_status status = write_supports(deck, nodes, &held);
+  write_supports(deck, nodes, &held);
   if (!wh_analysis_is_thermal(analysis) && wh_component_index(deck->complex, WH_UX) < 0)
     wh_buffer_printf(&held, "NALL, 1, 2\n"); /* a plate is a shell that only bends */
   if (analysis == WH_ANALYSIS_STATIC || analysis == WH_ANALYSIS_HEAT) hold_free_motions(deck, nodes, &held);
@@ -204,5 +242,4 @@ wh_status wh_deck_conditions(const wh_deck *deck, wh_buffer *step) {
   if (analysis != WH_ANALYSIS_MODAL) add_loads(deck, nodes, step);
   wh_buffer_free(&held);
   free(nodes);
-  return status;
 }

@@ -27,14 +27,15 @@ void wh_groups_free(wh_groups *groups) {
 }
 
 /* Appends the runs of one shape on bodies, or on the rest: a counting sort by entity. */
-static void list_block(wh_listing *listing, wh_shape shape, bool bodies) {
+static void list_block(wh_listing *listing, wh_shape shape, const wh_ints *stiffeners, bool bodies) {
   const wh_topology *topology = listing->mesh->topology;
   const wh_ints *entity = &listing->mesh->blocks[shape].entity;
   int *next = WH_NEW(int, topology->entities.count), end = listing->elements.count;
   for (int i = 0; i < entity->count; i++) next[entity->at[i]]++;
   for (int id = 0; id < topology->entities.count; id++) {
     int count = next[id];
-    next[id] = count && wh_entity_is_body(topology, id) == bodies ? end : -1;
+    next[id] =
+        count && (wh_entity_is_body(topology, id) || wh_ints_holds(stiffeners, id)) == bodies ? end : -1;
     if (next[id] < 0) continue;
     WH_PUSH(listing->runs, (wh_run){id, shape, end, count});
     end += count;
@@ -45,12 +46,12 @@ static void list_block(wh_listing *listing, wh_shape shape, bool bodies) {
   free(next);
 }
 
-wh_listing wh_list_mesh(const wh_mesh *mesh, int order, const wh_groups *groups) {
+wh_listing wh_list_mesh(const wh_mesh *mesh, int order, const wh_groups *groups, const wh_ints *stiffeners) {
   wh_listing listing = {mesh, groups, wh_mesh_number(mesh, order)};
-  for (int shape = WH_SHAPES - 1; shape >= 0; shape--) list_block(&listing, shape, true);
+  for (int shape = WH_SHAPES - 1; shape >= 0; shape--) list_block(&listing, shape, stiffeners, true);
   listing.body_runs = listing.runs.count;
   listing.body_elements = listing.elements.count;
-  for (int shape = WH_QUAD; shape >= 0; shape--) list_block(&listing, shape, false);
+  for (int shape = WH_QUAD; shape >= 0; shape--) list_block(&listing, shape, stiffeners, false);
   return listing;
 }
 

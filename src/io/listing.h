@@ -34,7 +34,8 @@ typedef struct {
   int body_runs, body_elements;
 } wh_listing;
 
-wh_listing wh_list_mesh(const wh_mesh *mesh, int order, const wh_groups *groups);
+/* `stiffeners`, ascending, are edges that count as bodies although they bound a face. */
+wh_listing wh_list_mesh(const wh_mesh *mesh, int order, const wh_groups *groups, const wh_ints *stiffeners);
 void wh_listing_free(wh_listing *listing);
 
 /* The nodes, counted from 0 and in Gmsh's order, of a run's `index`th element. */

@@ -46,7 +46,8 @@ static wh_status write_stl(FILE *stream, const wh_listing *listing) {
   return WH_OK;
 }
 
-wh_status wh_write_mesh(const char *path, const wh_mesh *mesh, const wh_groups *groups) {
+wh_status wh_write_mesh(const char *path, const wh_mesh *mesh, const wh_groups *groups,
+                        const wh_ints *stiffeners) {
   static const struct {
     const char *extension;
     wh_status (*write)(FILE *stream, const wh_listing *listing);
@@ -60,7 +61,7 @@ wh_status wh_write_mesh(const char *path, const wh_mesh *mesh, const wh_groups *
   if (format == WH_LENGTH(FORMATS))
     return wh_fail(WH_INVALID, "cannot write '%s': a mesh is written as .msh, .vtu, .inp, .bdf or .stl",
                    path);
-  wh_listing listing = wh_list_mesh(mesh, mesh->order, groups);
+  wh_listing listing = wh_list_mesh(mesh, mesh->order, groups, stiffeners);
   wh_output output;
   wh_status status = listing.body_runs
                          ? wh_output_open(&output, path)

@@ -6,7 +6,8 @@
 #include "io/listing.h"
 
 /* The format follows the extension. The file appears whole or not at all. */
-wh_status wh_write_mesh(const char *path, const wh_mesh *mesh, const wh_groups *groups);
+wh_status wh_write_mesh(const char *path, const wh_mesh *mesh, const wh_groups *groups,
+                        const wh_ints *stiffeners);
 
 /* The writers behind it. */
 wh_status wh_write_msh(FILE *stream, const wh_listing *listing);

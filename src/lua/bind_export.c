@@ -17,13 +17,37 @@ wh_groups *wh_lua_push_groups(lua_State *L, const wh_state *state, const wh_topo
   return groups;
 }
 
-/* core.named_groups(model or case): its state as it is now, for the names. */
+/* What a mesh's files need of its model, as that was when it was meshed. */
+typedef struct {
+  wh_state *state;
+  char *case_name;
+} origin;
+
+static void clear_origin(void *object) {
+  origin *handle = object;
+  wh_release(handle->state);
+  free(handle->case_name);
+}
+
+/* core.named_groups(model or case) */
 static int named_groups(lua_State *L) {
   const char *name;
   const wh_model *model = wh_lua_check_scope(L, 1, &name);
-  void **handle = wh_lua_new(L, "names", sizeof *handle, wh_lua_release);
-  *handle = wh_retain(wh_model_state(model));
+  origin *handle = wh_lua_new(L, "names", sizeof *handle, clear_origin);
+  handle->state = wh_retain(wh_model_state(model));
+  handle->case_name = wh_copy_text(name);
   return 1;
+}
+
+static void find_beams(const origin *from, const wh_topology *topology, wh_ints *beams) {
+  for (int i = 0; i < from->state->tags.count; i++) {
+    const wh_attached *attached = wh_tag_attached(from->state->tags.at[i]);
+    const wh_attribute *attribute = attached ? attached->attribute : NULL;
+    if (!attribute || attribute->kind != WH_ATTR_SECTION || wh_section_host(attribute) != WH_EDGE) continue;
+    if (!attached->case_name || wh_attached_is_of(attached, from->case_name))
+      wh_tag_entities(from->state->tags.at[i], topology, beams);
+  }
+  wh_ints_unique(beams);
 }
 
 static int write_mesh(lua_State *L) {
@@ -31,8 +55,11 @@ static int write_mesh(lua_State *L) {
   const char *path = wh_lua_text(L, 2, "write: the path");
   wh_lua_no_more(L, 2, "write");
   lua_getiuservalue(L, 1, 1);
-  wh_state **state = wh_lua_test(L, -1, "names");
-  wh_lua_ok(L, wh_write_mesh(path, mesh, wh_lua_push_groups(L, state ? *state : NULL, mesh->topology)));
+  const origin *from = wh_lua_test(L, -1, "names");
+  wh_ints *beams = wh_lua_scratch_ints(L);
+  if (from) find_beams(from, mesh->topology, beams);
+  wh_lua_ok(
+      L, wh_write_mesh(path, mesh, wh_lua_push_groups(L, from ? from->state : NULL, mesh->topology), beams));
   return 0;
 }
 
