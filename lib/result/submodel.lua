@@ -12,7 +12,7 @@ local CORE = 0.75
 --- Of the tolerance, what the mesh gets; the cut gets the rest.
 local MESH_SHARE = 0.5
 --- A stress's relative error, over the relative mismatch of the stresses on the cut.
-local MISMATCH_FACTOR = 1
+local MISMATCH_FACTOR = 1.5
 local WIDENING, MOST_WIDENINGS = 1.7, 3
 --- Widening stops once it leaves more than this share of the mismatch, which then is the whole's own error.
 local WORTH_WIDENING = 0.75
