@@ -182,10 +182,11 @@ static wh_status add_vectors(const wh_space *space, wh_system *system) {
   wh_space_reduce(space, work, system->load);
   system->null_count = complex->motions.count;
   system->null_vectors = WH_NEW(double, (size_t)system->null_count *unknowns);
-  system->null_weights = WH_NEW(double, (size_t)system->null_count *unknowns);
+  if (space->motion_weights) system->null_weights = WH_NEW(double, (size_t)system->null_count *unknowns);
   for (int k = 0; k < system->null_count; k++) {
     wh_motion_coefficients(space, &complex->motions.at[k], coefficients);
     wh_space_pick(space, coefficients, system->null_vectors + (size_t)k * unknowns);
+    if (!system->null_weights) continue;
     wh_motion_weights(space, &complex->motions.at[k], work);
     wh_space_reduce(space, work, system->null_weights + (size_t)k * unknowns);
   }

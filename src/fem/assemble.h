@@ -9,7 +9,7 @@ typedef struct {
   wh_matrix *stiffness; /* or conduction */
   wh_matrix *mass;      /* or capacity; only for a modal or a transient analysis */
   double *load;         /* with what the prescribed values add */
-  /* The free motions, and the mass times each, as wh_solver_options takes them. */
+  /* The free motions, and the mass times each (NULL if modal), as wh_solver_options takes them. */
   int null_count;
   double *null_vectors, *null_weights;
 } wh_system;

@@ -80,12 +80,39 @@ WH_VECTORIZED void wh_table_sum(const wh_table *table, int point, const double *
   }
 }
 
-void wh_table_spread(const wh_table *table, int point, const wh_jet *jets, int width, double *work) {
+WH_VECTORIZED void wh_table_spread(const wh_table *table, int point, const wh_jet *jets, int width,
+                                   double *work) {
   for (int i = 0; i < table->count; i++) {
-    wh_jet function = *wh_table_at(table, point, i);
-    for (int c = 0; c < width; c++)
-      *work++ += function.value * jets[c].value + wh_dot(function.slope, jets[c].slope);
+    wh_quad function = *(const wh_quad *)wh_table_at(table, point, i);
+    for (int c = 0; c < width; c++) {
+      wh_quad product = function * *(const wh_quad *)&jets[c];
+      *work++ += (product[0] + product[2]) + (product[1] + product[3]);
+    }
   }
+}
+
+static inline void spread_points(const wh_table *table, int first, int end, const wh_jet *jets, int width,
+                                 double *work) {
+  for (int i = 0; i < table->count; i++)
+    for (int c = 0; c < width; c += 3) {
+      const wh_quad *function = (const wh_quad *)wh_table_at(table, first, i),
+                    *jet = (const wh_quad *)jets + first * width + c;
+      int last = wh_imin(width - c, 3) - 1, middle = last > 0;
+      wh_quad sums[3] = {0};
+      for (int point = first; point < end; point++, function += table->stride, jet += width) {
+        sums[0] += *function * jet[0];
+        sums[1] += *function * jet[middle];
+        sums[2] += *function * jet[last];
+      }
+      for (int k = 0; k <= last; k++) *work++ += (sums[k][0] + sums[k][2]) + (sums[k][1] + sums[k][3]);
+    }
+}
+
+WH_VECTORIZED void wh_table_spread_all(const wh_table *table, int points, const wh_jet *jets, int width,
+                                       double *work) {
+  enum { STREAMS = 16 }; /* rows of the table that a processor can fetch ahead in */
+  for (int first = 0; first < points; first += STREAMS)
+    spread_points(table, first, wh_imin(first + STREAMS, points), jets, width, work);
 }
 
 void wh_table_interpolate(const wh_table *table, int nodes, const double *values, int width,

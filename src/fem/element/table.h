@@ -26,6 +26,9 @@ void wh_table_sum(const wh_table *table, int point, const double *coefficients, 
 /* Its transpose: adds to each of the `width` numbers of each function its product with a jet. */
 void wh_table_spread(const wh_table *table, int point, const wh_jet *jets, int width, double *work);
 
+/* The same at the first `points` points at once, with `width` jets for each. */
+void wh_table_spread_all(const wh_table *table, int points, const wh_jet *jets, int width, double *work);
+
 /* For a table at a cell's inner nodes, with `width` values at each, and `width` coefficients for each
  * function: sets the coefficients of the cell's own functions, which come last, so that the sum takes those
  * values. */

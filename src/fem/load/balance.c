@@ -70,8 +70,7 @@ wh_status wh_weigh_motions(wh_space *space) {
   for (const wh_motion *motion = complex->motions.at; motion <= &WH_LAST(complex->motions); motion++)
     set_motion(space, motion, motions + slot_of(complex, motion) * space->coefficient_count);
   space->motion_weights = WH_NEW(double, slots * space->coefficient_count);
-  wh_status status =
-      wh_form_work((wh_solution){space, motions, false}, WH_MASS, (int)slots, space->motion_weights);
+  wh_status status = wh_rigid_mass_work(space, motions, (int)slots, space->motion_weights);
   free(motions);
   return status;
 }
@@ -114,7 +113,7 @@ static void project(const wh_space *space, bool is_load, double *vector) {
 }
 
 void wh_space_remove_motions(const wh_space *space, double *coefficients) {
-  project(space, false, coefficients);
+  if (space->motion_weights) project(space, false, coefficients);
 }
 
 /* The sum of the sizes of the loads on a body's vertices; a couple counts as a force across the model. */

@@ -2,6 +2,7 @@
 #include "fem/element/dense.h"
 #include "fem/load/load.h"
 #include "fem/physics/profile.h"
+#include "fem/space/conditions.h"
 
 /* An axis about which a region has less than this share of its greatest inertia carries no moment. */
 #define NO_INERTIA 1e-12
@@ -93,19 +94,30 @@ wh_status wh_spread_over_tie(const wh_space *space, const wh_tie *tie, const dou
 
 /* The pressure is the part of `push` along the inward normal, where that is positive: a cosine on a bore. */
 typedef struct {
+  const wh_complex *complex;
   wh_vec3 push, rest;
   double stiffness[9]; /* the resultant is this times `push` */
   double extent;       /* of what is pressed */
 } bearing;
 
+/* The model's own normal: that of a crude map leans along the bore. */
+static wh_vec3 bore_normal(const wh_complex *complex, const wh_spot *spot) {
+  const wh_cell *cell = &complex->cells.at[spot->cell];
+  if (spot->between || cell->dimension == 0 ||
+      cell->dimension != wh_element_cell(complex, spot->element)->dimension - 1)
+    return spot->between ? wh_v3(0, 0, 0) : spot->normal;
+  wh_vec3 normal = wh_true_normal(complex, cell->entity, spot->medium->entity, spot->cell, spot->at);
+  return wh_dot(normal, spot->normal) < 0 ? wh_scale(normal, -1) : normal;
+}
+
 static wh_status bearing_density(void *context, const wh_spot *spot, double *load) {
   bearing *contact = context;
-  double pressure = -wh_dot(contact->push, spot->normal);
-  if (spot->between || !(pressure > 0)) return WH_OK;
-  for (int i = 0; i < 9; i++)
-    contact->stiffness[i] += spot->extent * spot->normal.at[i / 3] * spot->normal.at[i % 3];
+  wh_vec3 normal = bore_normal(contact->complex, spot);
+  double pressure = -wh_dot(contact->push, normal);
+  if (!(pressure > 0)) return WH_OK;
+  for (int i = 0; i < 9; i++) contact->stiffness[i] += spot->extent * normal.at[i / 3] * normal.at[i % 3];
   contact->extent += spot->extent;
-  for (int k = 0; k < 3; k++) load[k] = contact->rest.at[k] - pressure * spot->normal.at[k];
+  for (int k = 0; k < 3; k++) load[k] = contact->rest.at[k] - pressure * normal.at[k];
   return WH_OK;
 }
 
@@ -120,13 +132,13 @@ wh_status wh_add_bearing(const wh_space *space, const wh_placed *placed, double 
   wh_transform axes = wh_frame_at(&attribute->frame, center);
   force = wh_transform_vector(&axes, force);
   if (status != WH_OK || wh_norm2(force) == 0) return status;
-  bearing contact = {force};
+  bearing contact = {space->complex, force};
   for (int step = 0; step < STEPS; step++) {
-    contact = (bearing){contact.push};
+    contact = (bearing){space->complex, contact.push};
     status = wh_integrate_load(&region, bearing_density, &contact, NULL);
     if (status != WH_OK) return status;
     wh_vec3 lost = wh_sub(force, times(contact.stiffness, contact.push));
-    if (step > 1 && wh_norm(lost) <= UNCARRIED * wh_norm(force)) {
+    if (step > 0 && wh_norm(lost) <= UNCARRIED * wh_norm(force)) {
       contact.rest = wh_scale(lost, 1 / contact.extent);
       return wh_integrate_load(&region, bearing_density, &contact, work);
     }

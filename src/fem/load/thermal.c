@@ -100,7 +100,7 @@ static wh_status add_rise(wh_space *space, const wh_placed *placed) {
 static wh_status subtract_work(wh_solution solution, wh_bilinear form, double *work) {
   size_t count = solution.space->coefficient_count;
   double *own = WH_NEW(double, count);
-  wh_status status = wh_form_work(solution, form, 1, own);
+  wh_status status = wh_form_work(solution, form, own);
   for (size_t i = 0; i < count; i++) work[i] -= own[i];
   free(own);
   return status;

@@ -1,16 +1,19 @@
 /* Fits the element maps to the model: edges and then faces interpolate it at their inner nodes, and the shape
- * functions blend that into the elements. Where the result is not valid its order is lowered, at the worst to
- * the mesh's own quadratic geometry. */
+ * functions blend that into the elements. Where the result is not valid, as at the cusp between tangent
+ * edges, it retreats in steps towards the mesh's own quadratic geometry. */
 #include "base/parallel.h"
 #include "fem/space/map.h"
 #include "fem/space/stages.h"
 #include "mesh/conform.h"
 #include "mesh/jacobian.h"
+#include "mesh/quadratic.h"
 #include "mesh/statistics.h"
 
 /* A map may squeeze its element to this ratio of determinants, or to this share of the quadratic one's. */
-#define SOUND_RATIO 0.05
-#define SHARE_OF_QUADRATIC 0.25
+#define SOUND_RATIO 0.04
+#define SHARE_OF_QUADRATIC 0.1
+/* How much of the way from the quadratic geometry to the model a cell goes, after each retreat. */
+static const double reaches[] = {1, 0.85, 0.6, 0.3};
 /* Coefficients below this share of an edge's length are rounding. */
 #define ROUNDING 1e-14
 
@@ -58,11 +61,24 @@ static wh_vec3 true_point(const wh_complex *complex, int cell, wh_vec3 at) {
       .at;
 }
 
+static wh_vec3 quadratic_point(const wh_complex *complex, int cell, wh_vec3 at) {
+  wh_shape shape = complex->cells.at[cell].shape;
+  const wh_shape_info *info = &wh_shapes[shape];
+  wh_vec3 places[WH_MOST_QUADRATIC_NODES];
+  for (int i = 0; i < info->corners; i++)
+    places[i] = wh_mesh_point(complex->mesh, wh_cell_node(complex, cell, i));
+  for (int i = 0; i < info->edges; i++)
+    places[info->corners + i] = wh_mesh_middle(complex->mesh, wh_cell_node(complex, cell, info->edge[i][0]),
+                                               wh_cell_node(complex, cell, info->edge[i][1]));
+  return wh_quadratic_point(shape, places, at);
+}
+
 typedef struct {
   wh_space *space;
-  wh_ints work;  /* the cells or elements of the current pass */
-  bool *changed; /* for each cell: whether it is to be fitted anew */
-  bool *unsound; /* for each of `work` */
+  wh_ints work;            /* the cells or elements of the current pass */
+  bool *changed;           /* for each cell: whether it is to be fitted anew */
+  bool *unsound;           /* for each of `work` */
+  unsigned char *retreats; /* for each cell */
   wh_bernstein *tables[2][WH_HIGHEST_MAP_ORDER + 1];
 } fitting;
 
@@ -83,7 +99,12 @@ static wh_status fit_cell(void *context, int index, int thread) {
   const wh_rule *nodes = wh_inner_nodes(shape, space->map_degree[cell]);
   if (!nodes->count) return WH_OK;
   wh_vec3 targets[WH_HIGHEST_MAP_ORDER * WH_HIGHEST_MAP_ORDER];
-  for (int i = 0; i < nodes->count; i++) targets[i] = true_point(space->complex, cell, nodes->points[i]);
+  for (int i = 0; i < nodes->count; i++) {
+    targets[i] = true_point(space->complex, cell, nodes->points[i]);
+    if (fit->retreats[cell] && fit->retreats[cell] < WH_LENGTH(reaches))
+      targets[i] = wh_lerp(quadratic_point(space->complex, cell, nodes->points[i]), targets[i],
+                           reaches[fit->retreats[cell]]);
+  }
   wh_map_table map;
   wh_map_open(&map, space, cell, nodes);
   wh_table_interpolate(&map.table, nodes->count, targets[0].at, 3, map.coefficients[0].at);
@@ -220,7 +241,7 @@ static bool lower_unsound(fitting *fit) {
     for (int j = wh_cell_part_count(complex, cell); fit->unsound[i] && j-- > 0;) {
       int part = wh_cell_parts(complex, cell)[j], least = mesh_degree(complex, part);
       if (space->map_degree[part] <= least || fit->changed[part]) continue;
-      space->map_degree[part] = (unsigned char)wh_imax(least, space->map_degree[part] * 2 / 3);
+      if (++fit->retreats[part] == WH_LENGTH(reaches)) space->map_degree[part] = (unsigned char)least;
       any = fit->changed[part] = true;
       for (int k = 0; k < wh_lists_count(&complex->around, part); k++)
         WH_PUSH(space->lowered, wh_lists_of(&complex->around, part)[k]);
@@ -251,7 +272,11 @@ static void lay_out_maps(wh_space *space) {
 wh_status wh_fit_maps(wh_space *space) {
   const wh_complex *complex = space->complex;
   lay_out_maps(space);
-  fitting fit = {space, {0}, WH_NEW(bool, complex->cells.count), WH_NEW(bool, complex->elements.count)};
+  fitting fit = {space,
+                 {0},
+                 WH_NEW(bool, complex->cells.count),
+                 WH_NEW(bool, complex->elements.count),
+                 WH_NEW(unsigned char, complex->cells.count)};
   for (int cell = 0; cell < complex->cells.count; cell++) fit.changed[cell] = space->map_degree[cell] > 1;
   wh_status status;
   do {
@@ -265,5 +290,6 @@ wh_status wh_fit_maps(wh_space *space) {
   WH_FREE(fit.work);
   free(fit.changed);
   free(fit.unsound);
+  free(fit.retreats);
   return status;
 }

@@ -22,8 +22,11 @@ int wh_form_rows_at(const wh_integral *integral, int point, wh_bilinear form, co
                     double *rows);
 double wh_form_weight(const wh_integral *integral, int point, wh_bilinear form);
 
-/* The work on each coefficient, supplements included, of `count` vectors that lie one after another. */
-wh_status wh_form_work(wh_solution solution, wh_bilinear form, int count, double *work);
+/* The work on each coefficient, supplements included, of a solution. */
+wh_status wh_form_work(wh_solution solution, wh_bilinear form, double *work);
+/* The same for the mass and `count` rigid motions that lie one after another, by the rule that gravity takes.
+ */
+wh_status wh_rigid_mass_work(const wh_space *space, const double *motions, int count, double *work);
 /* Adds a supplement's matrix times its share of the coefficients to `work`, which is local to it. */
 void wh_supplement_work(const wh_space *space, const wh_supplement *supplement, const double *coefficients,
                         double *work);

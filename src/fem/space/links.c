@@ -1,8 +1,10 @@
 /* Eliminates the supports and ties: every coefficient becomes an unknown, zero, or a combination of unknowns.
  *
- * A cell meets its conditions at its inner nodes, given the coefficients of its parts. So values that vary
- * and directions that turn are met to the order of the space, and rigid motions that they allow stay exact.
- * Conditions that disagree are met in the sense of least squares. */
+ * A cell meets its conditions with its own functions, given the coefficients of its parts. Values that vary
+ * are interpolated at its inner nodes. A direction that turns cannot be held everywhere, and what is left
+ * between nodes would let the reaction do work; so there the misfit is made orthogonal to polynomials
+ * instead. Rigid motions that the conditions allow stay exact. Conditions that disagree are met as least
+ * squares. */
 #include "fem/element/dense.h"
 #include "fem/load/load.h"
 #include "fem/space/conditions.h"
@@ -86,37 +88,62 @@ static wh_status find_demands(const wh_complex *complex, int cell, wh_vec3 at, d
   return WH_OK;
 }
 
-/* One cell's equations: a row for each held component at each node. */
+/* One cell's equations: a row for each held component of each of its own functions. */
 typedef struct {
-  wh_integral at_nodes;
+  wh_integral points;
+  int own; /* functions, which come after those of the parts */
+  bool turns;
   int held[WH_MAX_COMPONENTS], held_count;
   int rows, columns; /* a column for each of the cell's coefficients, and one for the constant */
   double *matrix, *sides;
 } equations;
 
-static void fill_rows(const equations *system, int node, const demands *wanted) {
-  const wh_table *table = &system->at_nodes.table;
-  int width = system->at_nodes.space->complex->components,
-      lower = table->count - system->at_nodes.rule->count;
+/* Adds what is wanted at a point to the rows of one function. */
+static void add_to_rows(const equations *system, int function, int point, double weight,
+                        const demands *wanted) {
+  const wh_table *table = &system->points.table;
+  int width = system->points.space->complex->components;
   for (int h = 0; h < system->held_count; h++) {
-    size_t row = (size_t)node * (size_t)system->held_count + (size_t)h;
-    double *matrix = system->matrix + row * (size_t)system->rows,
-           *sides = system->sides + row * (size_t)system->columns;
+    double *sides = system->sides + (size_t)(function * system->held_count + h) * (size_t)system->columns;
     for (int i = 0; i < table->count; i++) {
-      double value = wh_table_at(table, node, i)->value;
-      for (int c = 0; c < width; c++) sides[i * width + c] = -value * wanted->matrix[system->held[h]][c];
-      for (int k = 0; i >= lower && k < system->held_count; k++) {
-        *matrix++ = -sides[i * width + system->held[k]];
-        sides[i * width + system->held[k]] = 0;
-      }
+      double value = weight * wh_table_at(table, point, i)->value;
+      for (int c = 0; c < width; c++) *sides++ -= value * wanted->matrix[system->held[h]][c];
     }
-    sides[system->columns - 1] = wanted->side[system->held[h]];
+    *sides += weight * wanted->side[system->held[h]];
   }
 }
 
+/* A cell's own functions are its first one times polynomials, and those are the weights. */
+static void add_point(const equations *system, int point, const demands *wanted) {
+  if (!system->turns) {
+    add_to_rows(system, point, point, 1, wanted);
+    return;
+  }
+  const wh_table *table = &system->points.table;
+  int lower = table->count - system->own;
+  double weight = system->points.stations[point].weight / wh_table_at(table, point, lower)->value;
+  for (int i = 0; i < system->own; i++)
+    add_to_rows(system, i, point, weight * wh_table_at(table, point, lower + i)->value, wanted);
+}
+
+/* The column of the coefficient that a row is solved for. */
+static int held_column(const equations *system, int row) {
+  int function = system->points.table.count - system->own + row / system->held_count;
+  return function * system->points.space->complex->components + system->held[row % system->held_count];
+}
+
+static void move_held_to_matrix(const equations *system) {
+  for (int row = 0; row < system->rows; row++)
+    for (int k = 0; k < system->rows; k++) {
+      double *side = system->sides + (size_t)row * (size_t)system->columns + held_column(system, k);
+      system->matrix[row * system->rows + k] = -*side;
+      *side = 0;
+    }
+}
+
 static size_t column_coefficient(const equations *system, int column) {
-  int width = system->at_nodes.space->complex->components;
-  return (size_t)system->at_nodes.functions[column / width] * (size_t)width + (size_t)(column % width);
+  int width = system->points.space->complex->components;
+  return (size_t)system->points.functions[column / width] * (size_t)width + (size_t)(column % width);
 }
 
 /* Whether the equations only say that the held coefficients are zero, as at most supports. */
@@ -131,15 +158,12 @@ static bool is_trivial(const wh_space *space, const equations *system) {
 }
 
 static void link_solutions(linker *links, const equations *system) {
-  int width = links->space->complex->components,
-      lower = system->at_nodes.table.count - system->at_nodes.rule->count;
   for (int row = 0; row < system->rows; row++) {
     const double *sides = system->sides + (size_t)row * (size_t)system->columns;
     links->constant = sides[system->columns - 1];
     for (int j = 0; j < system->columns - 1; j++)
       add_coefficient(links, column_coefficient(system, j), sides[j]);
-    int column = (lower + row / system->held_count) * width + system->held[row % system->held_count];
-    finish_combination(links, column_coefficient(system, column), NO_WEIGHT);
+    finish_combination(links, column_coefficient(system, held_column(system, row)), NO_WEIGHT);
   }
 }
 
@@ -149,19 +173,20 @@ static void note_misfit(linker *links, const equations *system, const demands *w
     misfit -= wanted->side[system->held[h]] * system->sides[(h + 1) * system->columns - 1];
   if (misfit <= links->worst_misfit) return;
   links->worst_misfit = misfit;
-  links->worst_vertex = system->at_nodes.cell;
+  links->worst_vertex = system->points.cell;
 }
 
 static wh_status solve_equations(linker *links, equations *system) {
   const wh_complex *complex = links->space->complex;
-  int cell = system->at_nodes.cell;
+  int cell = system->points.cell;
   demands wanted = {0};
-  for (int node = 0; node < system->at_nodes.rule->count; node++) {
-    wh_status status = find_demands(complex, cell, system->at_nodes.stations[node].mapped.at, &wanted);
+  for (int node = 0; node < system->points.rule->count; node++) {
+    wh_status status = find_demands(complex, cell, system->points.stations[node].mapped.at, &wanted);
     if (status != WH_OK) return status;
     links->greatest_square = wh_max(links->greatest_square, wanted.square);
-    fill_rows(system, node, &wanted);
+    add_point(system, node, &wanted);
   }
+  move_held_to_matrix(system);
   if (!is_trivial(links->space, system)) {
     if (!wh_dense_solve(system->rows, system->matrix, system->columns, system->sides))
       return wh_fail(WH_FAILED,
@@ -173,6 +198,12 @@ static wh_status solve_equations(linker *links, equations *system) {
   return WH_OK;
 }
 
+static bool turns_on(const wh_complex *complex, int cell) {
+  for (int k = 0; complex->cells.at[cell].dimension && k < wh_lists_count(&complex->held_by, cell); k++)
+    if (complex->conditions.at[wh_lists_of(&complex->held_by, cell)[k]].aim != WH_AIM_FIXED) return true;
+  return false;
+}
+
 static wh_status link_supported(linker *links, int cell) {
   const wh_complex *complex = links->space->complex;
   const wh_rule *nodes = wh_cell_nodes(links->space, cell);
@@ -181,15 +212,19 @@ static wh_status link_supported(linker *links, int cell) {
   for (int c = 0; c < complex->components; c++)
     if ((complex->present[cell] & ~complex->unknown[cell]) >> c & 1) system.held[system.held_count++] = c;
   if (!nodes->count || !system.held_count) return WH_OK;
-  wh_integral_open(&system.at_nodes, links->space, cell, nodes);
+  system.own = nodes->count;
+  system.turns = turns_on(complex, cell);
+  wh_integral_open(
+      &system.points, links->space, cell,
+      system.turns ? wh_rule_of(complex->cells.at[cell].shape, 2 * links->space->degree[cell] + 2) : nodes);
   system.rows = nodes->count * system.held_count;
-  system.columns = system.at_nodes.table.count * complex->components + 1;
+  system.columns = system.points.table.count * complex->components + 1;
   system.matrix = WH_NEW(double, system.rows *system.rows);
   system.sides = WH_NEW(double, system.rows *system.columns);
   wh_status status = solve_equations(links, &system);
   free(system.matrix);
   free(system.sides);
-  wh_integral_close(&system.at_nodes);
+  wh_integral_close(&system.points);
   return status;
 }
 

@@ -1,5 +1,6 @@
 #include "fem/space/map.h"
 
+#include "fem/algebra/simd.h"
 #include "fem/physics/profile.h"
 
 void wh_map_open(wh_map_table *map, const wh_space *space, int cell, const wh_rule *rule) {
@@ -32,7 +33,7 @@ static void find_duals(wh_mapped *mapped, int dimension) {
   mapped->measure = fabs(determinant);
 }
 
-wh_mapped wh_map_point(const wh_map_table *map, int point) {
+WH_VECTORIZED wh_mapped wh_map_point(const wh_map_table *map, int point) {
   wh_jet jets[3];
   wh_table_sum(&map->table, point, map->coefficients[0].at, 3, jets);
   wh_mapped mapped = {wh_v3(jets[0].value, jets[1].value, jets[2].value)};

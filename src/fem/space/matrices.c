@@ -1,4 +1,5 @@
 /* Element matrices. Each is the Gram matrix of rows sampled at the points of a rule: one call of BLAS. */
+#include "fem/algebra/simd.h"
 #include "fem/element/constant.h"
 #include "fem/element/dense.h"
 #include "fem/space/forms.h"
@@ -121,17 +122,20 @@ static inline gradient_block block_of(const double *products, size_t size, size_
   return block;
 }
 
-static void gradient_row(const wh_table *table, int point, const wh_vec3 *dual, double root, double *row) {
+/* Writes one number beyond the row. */
+WH_VECTORIZED static void gradient_row(const wh_table *table, int point, const wh_vec3 *dual, double root,
+                                       double *row) {
   wh_vec3 x = wh_scale(dual[0], root), y = wh_scale(dual[1], root), z = wh_scale(dual[2], root);
+  wh_quad along[3] = {{x.x, x.y, x.z}, {y.x, y.y, y.z}, {z.x, z.y, z.z}};
   for (int i = 0; i < table->count; i++, row += 3) {
-    wh_vec3 slope = wh_table_at(table, point, i)->slope;
-    for (int k = 0; k < 3; k++) row[k] = x.at[k] * slope.x + y.at[k] * slope.y + z.at[k] * slope.z;
+    const wh_vec3 *slope = &wh_table_at(table, point, i)->slope;
+    *(wh_quad *)row = along[0] * slope->x + along[1] * slope->y + along[2] * slope->z;
   }
 }
 
 /* Isotropy needs only the products of gradients, a sixth of the work of those of strains. */
 static void solid_stiffness(const wh_integral *integral, int size, wh_form_room *room) {
-  WH_RESERVE(room->rows, (long)integral->rule->count * size);
+  WH_RESERVE(room->rows, (long)integral->rule->count * size + 1);
   for (int point = 0; point < integral->rule->count; point++) {
     const wh_station *station = &integral->stations[point];
     gradient_row(&integral->table, point, station->mapped.dual, sqrt(station->weight),
@@ -156,7 +160,7 @@ static const gradient_block *reference_blocks(int degree) {
   wh_table table;
   wh_table_open(&table, &basis, rule);
   size_t count = (size_t)table.count, size = 3 * count;
-  double *rows = WH_NEW(double, (size_t)rule->count *size), *products = WH_NEW(double, size *size);
+  double *rows = WH_NEW(double, (size_t)rule->count *size + 1), *products = WH_NEW(double, size *size);
   for (int point = 0; point < rule->count; point++)
     gradient_row(&table, point, axes, sqrt(rule->weights[point]), rows + (size_t)point * size);
   wh_dense_gram(rule->count, (int)size, rows, products);
@@ -169,7 +173,8 @@ static const gradient_block *reference_blocks(int degree) {
   return wh_constant_set(&known[degree], blocks);
 }
 
-static void straight_stiffness(const wh_space *space, int element, const wh_basis *basis, double *matrix) {
+WH_VECTORIZED static void straight_stiffness(const wh_space *space, int element, const wh_basis *basis,
+                                             double *matrix) {
   short columns[WH_MAX_FUNCTIONS];
   int degree = wh_basis_degree(basis);
   size_t count = (size_t)wh_basis_columns(basis, degree, columns);

@@ -117,7 +117,7 @@ wh_status wh_space_new(const wh_complex *complex, const int *degrees, bool free,
                                                                : wh_space_begin(complex, degrees, &made);
   if (status == WH_OK) status = wh_link_coefficients(made);
   if (status == WH_OK) status = wh_add_supplements(made);
-  if (status == WH_OK) status = wh_weigh_motions(made);
+  if (status == WH_OK && loaded) status = wh_weigh_motions(made);
   if (status == WH_OK && loaded) status = wh_add_loads(made);
   if (status == WH_OK && loaded) status = wh_balance_loads(made);
   if (status == WH_OK && complex->analysis == WH_ANALYSIS_STATIC) status = wh_add_thermal_loads(made);

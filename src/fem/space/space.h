@@ -47,7 +47,7 @@ typedef struct {
   unsigned char *map_degree; /* of each cell; 1 where it adds nothing */
   int *first_map;            /* of each cell, and one more */
   wh_vec3 *map;
-  wh_ints lowered; /* ascending: elements whose map is of lower order than wanted, to keep it valid */
+  wh_ints lowered; /* ascending: elements whose map falls short of the model, to stay valid */
 
   int unknown_count;
   int *first_unknown;  /* of each cell, and one more */
@@ -100,9 +100,10 @@ void wh_space_transfer(const wh_space *from, const double *coefficients, const w
 
 /* The coefficients of a free motion. */
 void wh_motion_coefficients(const wh_space *space, const wh_motion *motion, double *coefficients);
-/* The mass times a free motion, as work on each coefficient. */
+/* The mass times a free motion, as work on each coefficient. Not for a modal analysis. */
 void wh_motion_weights(const wh_space *space, const wh_motion *motion, double *weights);
-/* Takes the free motions out of a solution, so that its mean along each of them over its body is zero. */
+/* Takes the free motions out of a solution, so that its mean along each of them over its body is zero. A mode
+ * is left as it is. */
 void wh_space_remove_motions(const wh_space *space, double *coefficients);
 /* The work of the initial temperature on each coefficient, through the capacity, less that of the prescribed
  * temperatures. Reduced and solved with the capacity matrix, it gives the initial unknowns. Main thread. */

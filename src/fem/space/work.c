@@ -8,8 +8,9 @@ enum { BATCH = 512 };
 typedef struct {
   wh_solution solution;
   wh_bilinear form;
-  int count; /* of vectors */
-  int first; /* element of the batch */
+  int count;  /* of vectors */
+  bool rigid; /* they are rigid motions */
+  int first;  /* element of the batch */
   size_t start[BATCH + 1];
   double *works;
 } work_batch;
@@ -34,22 +35,48 @@ static void find_conjugates(const wh_integral *integral, int point, wh_bilinear 
   }
 }
 
-static void add_point_work(const wh_integral *integral, int point, wh_bilinear form, const double *local,
-                           bool loaded, double *work) {
-  const wh_complex *complex = integral->space->complex;
-  wh_jet conjugates[WH_MAX_COMPONENTS];
-  if (form == WH_MASS && !integral->medium->physics->velocity) {
-    double weight = wh_form_weight(integral, point, form);
-    wh_table_sum(&integral->table, point, local, complex->components, conjugates);
-    for (int c = 0; c < complex->components; c++)
-      conjugates[c] = (wh_jet){integral->medium->physics->components >> complex->component[c] & 1
-                                   ? weight * conjugates[c].value
-                                   : 0};
-  } else {
-    wh_kinematics motion = wh_kinematics_at(integral, point, local, loaded);
-    find_conjugates(integral, point, form, &motion, conjugates);
+/* In a solid they are just the stress. */
+static void find_solid_conjugates(const wh_integral *integral, int point, const wh_kinematics *motion,
+                                  wh_jet *conjugates) {
+  const wh_station *station = &integral->stations[point];
+  wh_field_state state;
+  integral->medium->physics->recover(integral->medium, station, motion, WH_SIDE_MIDDLE, &state);
+  const double *stress = state.value + WH_FIELD_SXX;
+  for (int k = 0; k < 3; k++) {
+    wh_vec3 dual = wh_scale(station->mapped.dual[k], station->weight);
+    conjugates[0].slope.at[k] = wh_dot(wh_v3(stress[0], stress[3], stress[5]), dual);
+    conjugates[1].slope.at[k] = wh_dot(wh_v3(stress[3], stress[1], stress[4]), dual);
+    conjugates[2].slope.at[k] = wh_dot(wh_v3(stress[5], stress[4], stress[2]), dual);
   }
-  wh_table_spread(&integral->table, point, conjugates, complex->components, work);
+}
+
+static void find_momenta(const wh_integral *integral, int point, const double *local, wh_jet *momenta) {
+  const wh_complex *complex = integral->space->complex;
+  double weight = wh_form_weight(integral, point, WH_MASS);
+  wh_table_sum(&integral->table, point, local, complex->components, momenta);
+  for (int c = 0; c < complex->components; c++)
+    momenta[c] = (wh_jet){
+        integral->medium->physics->components >> complex->component[c] & 1 ? weight * momenta[c].value : 0};
+}
+
+static void add_work(const wh_integral *integral, wh_bilinear form, const double *local, bool loaded,
+                     double *work) {
+  const wh_physics *physics = integral->medium->physics;
+  int width = integral->space->complex->components;
+  wh_jet *conjugates = WH_NEW(wh_jet, integral->rule->count * width), *own = conjugates;
+  for (int point = 0; point < integral->rule->count; point++, own += width) {
+    if (form == WH_MASS && !physics->velocity) {
+      find_momenta(integral, point, local, own);
+      continue;
+    }
+    wh_kinematics motion = wh_kinematics_at(integral, point, local, loaded);
+    if (physics == &wh_solid_physics)
+      find_solid_conjugates(integral, point, &motion, own);
+    else
+      find_conjugates(integral, point, form, &motion, own);
+  }
+  wh_table_spread_all(&integral->table, integral->rule->count, conjugates, width, work);
+  free(conjugates);
 }
 
 static bool is_at_rest(wh_solution solution, int count, int element) {
@@ -69,16 +96,20 @@ static wh_status element_work(void *context, int index, int thread) {
   wh_solution solution = batch->solution;
   if (is_at_rest(solution, batch->count, batch->first + index)) return WH_OK;
   wh_integral integral;
-  wh_form_open(&integral, solution.space, batch->first + index, batch->form);
+  int element = batch->first + index;
+  if (batch->rigid)
+    wh_integral_open_element(
+        &integral, solution.space, element,
+        wh_load_rule(solution.space, solution.space->complex->elements.at[element].cell, 1));
+  else
+    wh_form_open(&integral, solution.space, element, batch->form);
   size_t size = (size_t)integral.table.count * (size_t)solution.space->complex->components;
   for (size_t k = 0; k < (size_t)batch->count; k++) {
     wh_local local;
     wh_integral_gather(
         &integral,
         solution.coefficients ? solution.coefficients + k * solution.space->coefficient_count : NULL, local);
-    for (int point = 0; point < integral.rule->count; point++)
-      add_point_work(&integral, point, batch->form, local, solution.loaded,
-                     batch->works + batch->start[index] + k * size);
+    add_work(&integral, batch->form, local, solution.loaded, batch->works + batch->start[index] + k * size);
   }
   wh_integral_close(&integral);
   return WH_OK;
@@ -132,24 +163,33 @@ static void add_supplements(const wh_space *space, wh_bilinear form, const doubl
   }
 }
 
-wh_status wh_form_work(wh_solution solution, wh_bilinear form, int count, double *work) {
-  size_t size = solution.space->coefficient_count;
-  memset(work, 0, (size_t)count * size * sizeof *work);
-  work_batch batch = {solution, form, count};
+static wh_status find_work(work_batch *batch, double *work) {
+  const wh_space *space = batch->solution.space;
+  const double *coefficients = batch->solution.coefficients;
+  size_t size = space->coefficient_count;
+  memset(work, 0, (size_t)batch->count * size * sizeof *work);
   wh_status status = WH_OK;
-  for (; status == WH_OK && batch.first < solution.space->complex->elements.count; batch.first += BATCH)
-    status = add_batch(&batch, work);
-  for (size_t k = 0; solution.coefficients && k < (size_t)count; k++)
-    add_supplements(solution.space, form, solution.coefficients + k * size, work + k * size);
+  for (; status == WH_OK && batch->first < space->complex->elements.count; batch->first += BATCH)
+    status = add_batch(batch, work);
+  for (size_t k = 0; coefficients && k < (size_t)batch->count; k++)
+    add_supplements(space, batch->form, coefficients + k * size, work + k * size);
   return status;
 }
 
+wh_status wh_form_work(wh_solution solution, wh_bilinear form, double *work) {
+  return find_work(&(work_batch){solution, form, 1}, work);
+}
+
+wh_status wh_rigid_mass_work(const wh_space *space, const double *motions, int count, double *work) {
+  return find_work(&(work_batch){{space, motions, false}, WH_MASS, count, true}, work);
+}
+
 wh_status wh_stiffness_work(const wh_space *space, const double *coefficients, double *work) {
-  return wh_form_work((wh_solution){space, coefficients, false}, WH_STIFFNESS, 1, work);
+  return wh_form_work((wh_solution){space, coefficients, false}, WH_STIFFNESS, work);
 }
 
 wh_status wh_mass_work(const wh_space *space, const double *coefficients, double *work) {
-  return wh_form_work((wh_solution){space, coefficients, false}, WH_MASS, 1, work);
+  return wh_form_work((wh_solution){space, coefficients, false}, WH_MASS, work);
 }
 
 typedef struct {
