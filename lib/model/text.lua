@@ -9,7 +9,9 @@ local PLURALS = { vertex = "vertices", entity = "entities" }
 ---@param count integer
 ---@param noun string
 ---@return string
-local function counted(count, noun) return ("%d %s"):format(count, count == 1 and noun or PLURALS[noun] or noun .. "s") end
+local function counted(count, noun)
+  return ("%d %s"):format(count, count == 1 and noun or PLURALS[noun] or noun .. "s")
+end
 
 ---@param model model
 ---@return string

@@ -8,7 +8,9 @@ local DEVIATION, ANGLE = 2e-4, 10
 ---@param path string
 ---@param options? table
 return function(model, path, options)
-  if core.type(model) ~= "model" then core.raise("write: expected model, got %s (call it with a colon)", core.type(model)) end
+  if core.type(model) ~= "model" then
+    core.raise("write: expected model, got %s (a method is called with a colon)", core.type(model))
+  end
   if type(path) ~= "string" then core.raise("write: the path must be text, not %s", core.type(path)) end
   local extension = (path:match "%.%w+$" or ""):lower()
   if extension == ".stl" and not core.is_faceted(model) then

@@ -1,4 +1,5 @@
 /* A model as a whole: its files, its validity and its history. */
+#include "io/model_file.h"
 #include "io/part.h"
 #include "lua/model.h"
 #include "lua/options.h"
@@ -12,6 +13,11 @@ static int import_part(lua_State *L) {
   wh_load_options options = {0};
   wh_lua_options(L, 2, "import", (wh_option[]){{"unit", WH_OPT_TEXT, &options.unit}, {0}});
   wh_model *model = NULL;
+  if (wh_is_model_file(path)) {
+    if (options.unit) wh_lua_raise(L, "import: %s is in millimetres, and takes no 'unit'", path);
+    wh_status loaded = wh_model_load(path, &model);
+    return wh_lua_return_model(L, loaded, model);
+  }
   wh_part *part = wh_lua_new(L, "scratch", sizeof *part, clear_part);
   wh_lua_ok(L, wh_part_read(path, &options, part));
   for (int i = 0; i < part->warnings.count; i++) wh_warn("%s: %s", path, part->warnings.at[i]);
@@ -39,8 +45,13 @@ static void warn_of_virtual_edits(const wh_state *state, const char *path) {
 }
 
 static int write_part(lua_State *L) {
-  const wh_state *state = wh_model_state(wh_lua_check_model(L, 1));
+  const wh_model *model = wh_lua_check_model(L, 1);
+  const wh_state *state = wh_model_state(model);
   const char *path = wh_lua_text(L, 2, "write: the path");
+  if (wh_has_extension(path, ".whittle")) {
+    wh_lua_ok(L, wh_model_save(model, path));
+    return 0;
+  }
   wh_part *part = wh_lua_new(L, "scratch", sizeof *part, clear_part);
   wh_lua_ok(L, wh_state_part(state, part));
   wh_lua_ok(L, wh_part_write(path, part->body, &part->labels));

@@ -177,12 +177,20 @@ static wh_status order_pieces(wh_topology *topology) {
   return status;
 }
 
-wh_status wh_topology_derive(wh_topology *topology, const wh_topology *previous) {
+static wh_status derive(wh_topology *topology, const wh_topology *similar, const wh_topology *previous) {
   wh_status status = gather_pieces(topology);
   if (!status) status = check_uses(topology);
-  if (!status && !topology->cache) status = wh_cache_pieces(topology, previous);
+  if (!status && !topology->cache) status = wh_cache_pieces(topology, similar);
   if (!status) status = order_pieces(topology);
   if (!status) status = wh_derive_boundaries(topology, previous);
   if (!status) wh_cache_entities(topology);
   return status;
+}
+
+wh_status wh_topology_derive(wh_topology *topology, const wh_topology *previous) {
+  return derive(topology, previous, previous);
+}
+
+wh_status wh_topology_derive_again(wh_topology *topology, const wh_topology *similar) {
+  return derive(topology, similar, NULL);
 }

@@ -14,6 +14,8 @@ void wh_entity_free(wh_entity *entity);
  * dies; loops and shells keep the ids that their keys have. `previous` may be NULL; else what it has worked
  * out is reused, and its loops and shells get successors. Fails if the owners break a rule. */
 wh_status wh_topology_derive(wh_topology *topology, const wh_topology *previous);
+/* The same for one that was derived before and stored: `similar` only lends what it has worked out. */
+wh_status wh_topology_derive_again(wh_topology *topology, const wh_topology *similar);
 /* The part of that which makes loops and shells, once edges and faces have their pieces. */
 wh_status wh_derive_boundaries(wh_topology *topology, const wh_topology *previous);
 

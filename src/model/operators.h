@@ -27,11 +27,16 @@ wh_status wh_draft_split_faces(wh_draft *draft, const wh_ints *faces, const wh_t
 /* Removes entities, and what only they used. The wound that faces leave in a solid is closed. */
 wh_status wh_draft_remove(wh_draft *draft, const wh_ints *entities);
 
-/* The edits that scripts ask for, by the name in their class; NULL if there is none. They read these of an
- * edit: join, remove, kill      entities merge                   entities, and perhaps a point collapse the
- * entity, perhaps one to go to, perhaps a point for the vertex split                   an edge and points; or
- * a face and a tool make vertex             a point make edge               two vertices; or one, and a point
- * for the other make face, make region  the edges or faces that bound it */
+/* The edits that scripts ask for, by the name in their class; NULL if there is none. Each reads these:
+ *
+ * - join, remove, kill: entities
+ * - merge: entities, and perhaps a point
+ * - collapse: the entity, perhaps one to go to, and perhaps a point for the vertex
+ * - split: an edge and points, or faces and a tool
+ * - kill joint: an edge between two faces
+ * - make vertex: a point
+ * - make edge: two vertices; or one, and a point for the other
+ * - make face, make region: the edges or faces that bound it */
 const wh_edit_class *wh_operator_class(const char *name);
 
 /* A private topology in which each of `ignored` is joined to a neighbour or collapsed; wh_topology_resolve

@@ -107,6 +107,21 @@ static wh_status kill_entities(const wh_edit *edit, wh_draft *draft, const wh_in
   return status;
 }
 
+/* Unlike a join, it leaves the vertices at the ends of the edge as they are. */
+static wh_status kill_joint(const wh_edit *edit, wh_draft *draft, const wh_ints *living) {
+  (void)edit;
+  wh_status status = check_type(draft, living, WH_EDGE);
+  if (status) return status;
+  wh_ints faces = wh_draft_edge_faces(draft, living->at[0]), vertices = {0};
+  if (faces.count == 2 && faces.at[0] != faces.at[1])
+    status = wh_draft_join_faces(draft, &faces, &vertices);
+  else
+    status = wh_draft_refuse(draft, living->at[0], "does not lie between just two faces");
+  WH_FREE(faces);
+  WH_FREE(vertices);
+  return status;
+}
+
 static wh_status make_vertex(const wh_edit *edit, wh_draft *draft) {
   if (edit->points.count != 1) return damaged(edit);
   wh_draft_make_vertex(draft, edit->points.at[0]);
@@ -130,6 +145,7 @@ const wh_edit_class *wh_operator_class(const char *name) {
                                            {{"split", apply}, split},
                                            {{"remove", apply}, remove_entities},
                                            {{"kill", apply}, kill_entities},
+                                           {{"kill joint", apply}, kill_joint},
                                            {{"make vertex", make_vertex}},
                                            {{"make edge", apply}, make_edge},
                                            {{"make face", apply}, make_face},
