@@ -37,12 +37,12 @@ all: $(BUILD)/whittle
 module: $(BUILD)/whittle.so
 
 $(BUILD)/obj/src/kernel/%.o: CFLAGS += -Dwh_basis_at=wh_knot_basis_at
-$(BUILD)/obj/%.o: %.c
+$(BUILD)/obj/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	@echo "cc  $<"
 	@$(CACHE) $(CC) $(ALL_CFLAGS) -MMD -MP -c $< -o $@
 
-$(BUILD)/obj/%.o: %.cpp
+$(BUILD)/obj/%.o: %.cpp Makefile
 	@mkdir -p $(@D)
 	@echo "c++ $<"
 	@$(CACHE) $(CXX) $(ALL_CXXFLAGS) -MMD -MP -c $< -o $@
