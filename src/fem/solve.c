@@ -226,7 +226,7 @@ static void warn_of_point_supports(const wh_answer *answer) {
 
 static void finish_answer(wh_answer *answer) {
   wh_stage *stage = answer->stage;
-  wh_stage_shed(stage);
+  wh_stage_shed(stage, true);
   answer->dofs = WH_LAST(answer->steps).dofs;
   answer->error = WH_LAST(answer->steps).error;
   WH_COPY(answer->singular, stage->places);

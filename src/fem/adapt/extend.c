@@ -14,8 +14,10 @@ static const double EXPECTED_GAIN = 0.7;
 static const double MARGIN = 0.6;
 /* The least and the most of an error whose elements are extended in one step. */
 static const double LEAST_BULK = 0.4, MOST_BULK = 0.92;
-/* Of a graded layer's size to the last. Theory's best is 0.17; in solids flat elements slow the solver. */
-static const double SHEET_RATIO = 0.2, SOLID_RATIO = 0.3;
+/* Where all of a sheet is to be accurate, smaller steps share the unknowns out better, and cost little. */
+static const double THRIFTY_BULK = 0.8;
+/* Of a graded layer's size to the last. The best for a line is 0.17; simplices do better with more. */
+static const double SHEET_RATIO = 0.28, SOLID_RATIO = 0.3;
 /* A degree that leaves more than this share of the last one's change is not worth following with another. */
 static const double SLOW_DECAY = 0.4;
 /* In solids a layer costs more than a degree until here; and beyond here, a degree more than halving. */
@@ -46,13 +48,16 @@ typedef struct {
   bool graded, changed;
 } plan;
 
-/* The unknowns that one more degree adds, about. */
+/* The unknowns that one more degree adds, about; or in a sheet, one more layer. */
 static double cost_of(const wh_stage *stage, int element) {
-  return pow(wh_stage_degree(stage, element), wh_element_cell(stage->complex, element)->dimension - 1);
+  int degree = wh_stage_degree(stage, element),
+      dimension = wh_element_cell(stage->complex, element)->dimension;
+  if (dimension == 2) return stage->facts[element].exponent < 1 ? degree * degree : degree + 1;
+  return dimension == 3 ? degree * degree : 1;
 }
 
 /* Doerfler's marking: the elements with most error for their cost, until they hold a bulk of it. */
-static void mark_goal(const wh_stage *stage, const wh_goal *goal, double effort, bool *marked) {
+static void mark_goal(const wh_stage *stage, const wh_goal *goal, double most, double effort, bool *marked) {
   int count = stage->complex->elements.count, *order = WH_NEW(int, count);
   double *keys = WH_NEW(double, count), total = 0;
   for (int element = 0; element < count; element++) {
@@ -60,8 +65,7 @@ static void mark_goal(const wh_stage *stage, const wh_goal *goal, double effort,
     total += goal->shares[element];
   }
   wh_sort_order(keys, count, order);
-  double bulk =
-      goal->keep == 0 ? 1 : wh_clamp((1 - MARGIN * goal->keep) / EXPECTED_GAIN, LEAST_BULK, MOST_BULK);
+  double bulk = goal->keep == 0 ? 1 : wh_clamp((1 - MARGIN * goal->keep) / EXPECTED_GAIN, LEAST_BULK, most);
   double left = effort * bulk * total;
   for (int i = 0; i < count && left > 0 && keys[order[i]] < 0; i++) {
     marked[order[i]] = true;
@@ -116,7 +120,7 @@ static void choose_h_or_p(plan *next, int element) {
   bool may_grade = dimension == 2 || (dimension == 3 && own->degree >= SOLID_GRADING_DEGREE);
   bool exhausted = own->degree >= highest;
   if (may_grade && grade_corners(next, element, slow || exhausted))
-    own->raise = dimension == 2;
+    own->raise = dimension == 2 && (next->options->watch_count || stage->facts[element].exponent == 1);
   else if (slow || misshapen || exhausted)
     own->halvings = wh_imax(1, dimension - 1);
   else
@@ -279,7 +283,9 @@ wh_status wh_next_layout(const wh_stage *stage, const wh_solve_options *options,
   for (wh_shape shape = 0; shape < WH_SHAPES; shape++)
     next.fates[shape] = WH_NEW(fate, wh_mesh_count(next.mesh, shape));
   bool *marked = WH_NEW(bool, complex->elements.count);
-  for (int i = 0; i < verdict->goals.count; i++) mark_goal(stage, &verdict->goals.at[i], effort, marked);
+  double most = complex->dimension == 2 && !options->watch_count ? THRIFTY_BULK : MOST_BULK;
+  for (int i = 0; i < verdict->goals.count; i++)
+    mark_goal(stage, &verdict->goals.at[i], most, effort, marked);
   for (int element = 0; element < complex->elements.count; element++) {
     fate *own = fate_of(&next, element);
     own->degree = wh_stage_degree(stage, element);

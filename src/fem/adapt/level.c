@@ -9,7 +9,11 @@
 /* Duals only weight errors, but what counts is their difference between two levels. */
 static const double DUAL_TOLERANCE = 1e-4;
 
-void wh_level_shed(wh_level *level) {
+void wh_level_shed(wh_level *level, bool wholly) {
+  if (wholly) {
+    wh_release(level->factor);
+    level->factor = NULL;
+  }
   if (level->solver) wh_solver_free(level->solver);
   wh_release(level->mass);
   level->solver = NULL;
@@ -18,7 +22,7 @@ void wh_level_shed(wh_level *level) {
 
 static void clear_level(void *object) {
   wh_level *level = object;
-  wh_level_shed(level);
+  wh_level_shed(level, true);
   wh_release(level->space);
   free(level->degrees);
   free(level->coefficients);
@@ -49,18 +53,22 @@ static void keep_vectors(wh_level *level, const double *unknowns, int count, boo
 }
 
 static wh_status set_up_solver(wh_level *level, const wh_system *system, const wh_level_options *options,
-                               int solves) {
+                               const wh_level *lower, int solves) {
   wh_solver_options chosen = {.null_count = system->null_count,
                               .null_vectors = system->null_vectors,
                               .null_weights = system->null_weights,
                               .expected_solves = solves,
+                              .tolerance = options->tolerance,
+                              .lower = lower ? lower->factor : NULL,
                               .deadline = options->deadline};
-  return wh_solver_new(system->stiffness, &chosen, &level->solver);
+  wh_status status = wh_solver_new(system->stiffness, &chosen, &level->solver);
+  if (!status) level->factor = wh_retain(wh_solver_factor(level->solver));
+  return status;
 }
 
 static wh_status solve_steady(wh_level *level, const wh_system *system, const wh_level_options *options,
                               const wh_level *lower) {
-  wh_status status = set_up_solver(level, system, options, 1 + options->duals);
+  wh_status status = set_up_solver(level, system, options, lower, 1 + options->duals);
   if (status) return status;
   double *unknowns =
       raise_vectors(lower ? lower->space : NULL, lower ? lower->coefficients : NULL, 1, level->space);
@@ -76,7 +84,7 @@ static wh_status solve_steady(wh_level *level, const wh_system *system, const wh
 
 static wh_status solve_modes(wh_level *level, const wh_system *system, const wh_level_options *options,
                              const wh_level *lower) {
-  wh_status status = set_up_solver(level, system, options, options->modes + 2);
+  wh_status status = set_up_solver(level, system, options, lower, options->modes + 2);
   if (status) return status;
   double *start = lower ? raise_vectors(lower->space, lower->coefficients, lower->count, level->space) : NULL;
   wh_eigen_options asked = {options->modes, options->tolerance * options->tolerance, lower ? lower->count : 0,

@@ -29,13 +29,14 @@ typedef struct {
   /* Until the level is shed. */
   wh_solver *solver;
   wh_matrix *mass;
+  struct wh_factor *factor; /* the coarse grid of the next higher level's solver; outlives the others */
 } wh_level;
 
 /* Starts from `lower`, a level of the same complex, unless that is NULL. */
 wh_status wh_level_solve(const wh_complex *complex, const int *degrees, const wh_level_options *options,
                          const wh_level *lower, wh_level **level);
-/* Frees the matrices. */
-void wh_level_shed(wh_level *level);
+/* Frees the matrices; with `wholly`, the factor too. */
+void wh_level_shed(wh_level *level, bool wholly);
 
 static inline double *wh_level_vector(const wh_level *level, int index) {
   return level->coefficients + (size_t)index * level->space->coefficient_count;

@@ -1,8 +1,8 @@
 #include "fem/adapt/stage.h"
 
-void wh_stage_shed(wh_stage *stage) {
+void wh_stage_shed(wh_stage *stage, bool wholly) {
   for (int i = 0; i < WH_LEVELS; i++)
-    if (stage->level[i]) wh_level_shed(stage->level[i]);
+    if (stage->level[i]) wh_level_shed(stage->level[i], wholly);
 }
 
 void wh_stage_free(wh_stage *stage) {
@@ -59,7 +59,8 @@ static void take_over_levels(wh_stage *stage, const int *ladder, bool has_duals,
     if (found && (i != WH_COARSE || !has_duals || found->solver)) stage->level[i] = wh_retain(found);
   }
   for (int i = 0; last && i < last->depth; i++)
-    if (!has_duals || last->level[i] != stage->level[WH_COARSE]) wh_level_shed(last->level[i]);
+    if (!has_duals || last->level[i] != stage->level[WH_COARSE])
+      wh_level_shed(last->level[i], last->level[i] != stage->level[WH_COARSE]);
 }
 
 static wh_status solve_levels(wh_stage *stage, const int *degrees, const wh_level_options *options,
@@ -72,7 +73,8 @@ static wh_status solve_levels(wh_stage *stage, const int *degrees, const wh_leve
     const wh_level *lower = i + 1 < stage->depth ? stage->level[i + 1] : NULL;
     if (!stage->level[i])
       status = wh_level_solve(stage->complex, ladder + (size_t)i * count, options, lower, &stage->level[i]);
-    if (!status && (i == WH_COARSER || (i == WH_COARSE && !options->duals))) wh_level_shed(stage->level[i]);
+    if (!status && (i == WH_COARSER || (i == WH_COARSE && !options->duals)))
+      wh_level_shed(stage->level[i], false);
   }
   free(ladder);
   return status;
@@ -105,7 +107,7 @@ wh_status wh_stage_new(const wh_complex *complex, const int *degrees, const wh_l
   made->complex = complex;
   wh_status status = solve_levels(made, degrees, options, last);
   if (!status) status = make_tracks(made, options->modes);
-  if (!status && !options->duals) wh_stage_shed(made);
+  if (!status && !options->duals) wh_stage_shed(made, false);
   if (!status) status = wh_stage_estimate(made, options->recover, candidates);
   if (status) {
     wh_stage_free(made);

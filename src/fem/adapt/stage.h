@@ -76,8 +76,8 @@ typedef struct wh_stage {
 wh_status wh_stage_new(const wh_complex *complex, const int *degrees, const wh_level_options *options,
                        const wh_singular_places *candidates, wh_stage *last, wh_stage **stage);
 void wh_stage_free(wh_stage *stage);
-/* Frees the matrices. */
-void wh_stage_shed(wh_stage *stage);
+/* As wh_level_shed. */
+void wh_stage_shed(wh_stage *stage, bool wholly);
 
 /* Fills the facts, the places and the tracks' errors, once the levels are there. */
 wh_status wh_stage_estimate(wh_stage *stage, bool recover, const wh_singular_places *candidates);
