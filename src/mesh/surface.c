@@ -1,189 +1,230 @@
 /* Faces are meshed apart, on lines that they share. Each may ask for some of those to be cut, and so may the
  * search for crossings; the faces beside a cut then take in the new node. That repeats until nothing is
- * asked. */
+ * asked. What cannot be mended so becomes a lesson for another attempt. */
 #include "mesh/surface.h"
 
 #include "base/parallel.h"
 #include "mesh/surface/assemble.h"
 #include "mesh/surface/crossing.h"
-#include "mesh/surface/flat.h"
 #include "mesh/surface/middles.h"
-#include "mesh/surface/remesh.h"
-#include "mesh/surface/scaffold.h"
+#include "mesh/surface/narrows.h"
+#include "mesh/surface/paving.h"
+#include "mesh/surface/sweep.h"
+#include "mesh/surface/volume_loss.h"
 #include <stdio.h>
 
+/* A new calm zone has this share of the size as its radius, and one that was not enough grows by this factor.
+ */
+static const double CALM_SHARE = 0.12, CALM_GROWTH = 2.2;
+/* A nudge above this share of the diagonal is worth a warning. */
+static const double NOTABLE_NUDGE = 2e-4;
+
 enum {
-  SCAFFOLD_LEVELS = 3,
-  PRESSING_ROUNDS = 4, /* within one face, between two rounds of cuts */
-  MOST_REVIEWS = 8,    /* of one face that may ask for cuts */
-  ROOMY_SEARCHES = 3,  /* tangent faces never leave room, so that search has to end */
-  MOST_SEARCHES = 14
+  ROOMY_SEARCHES = 3, /* tangent faces never leave room, so that search has to end */
+  PATIENCE = 3,       /* searches in a row that may find no fewer crossings than the best before them */
+  MOST_SEARCHES = 16,
+  MOST_ATTEMPTS = 5
 };
 
 typedef struct {
+  wh_layout layout;
+  wh_lessons lessons;
+  int attempt;
+  bool again; /* there are new lessons */
   wh_wireframe wires;
   wh_face_work *faces;
   int count;
-  wh_ints due; /* the faces to work on in this round, the largest first */
+  int *order;  /* of the faces, the largest first, so that threads finish together */
+  wh_ints due; /* the faces to work on in this round */
+  wh_crossings crossings;
 } mesher;
-
-/* Each level starts from a finer scaffold, and the last no longer trusts the surface's normals. */
-static wh_status start_curved(const wh_wireframe *wires, wh_face_work *face) {
-  wh_status status = WH_OK;
-  for (int level = 0; level < SCAFFOLD_LEVELS && !status && !(face->sound && wh_web_worst(&face->web) > 0);
-       level++) {
-    wh_web web = wh_web_new(wires, face->web.face);
-    bool sound = wh_web_start_curved(&web, level, &face->trouble);
-    web.rough |= level == SCAFFOLD_LEVELS - 1 && !web.analytic;
-    if (sound) status = wh_web_remesh(&web, &sound);
-    if (TUNE("TRACE", 0) && (!sound || wh_web_worst(&web) <= 0))
-      fprintf(stderr, "face %d level %d sound %d worst %g knots %d rough %d analytic %d\n", web.face, level,
-              sound, sound ? wh_web_worst(&web) : 0, web.knots.count, web.rough, web.analytic);
-    if (sound && (!face->sound || wh_web_worst(&web) > wh_web_worst(&face->web))) {
-      WH_SWAP(web, face->web);
-      face->sound = true;
-    }
-    wh_web_free(&web);
-  }
-  return status;
-}
-
-static wh_status start_flat(const wh_wireframe *wires, wh_face_work *face) {
-  wh_web_free(&face->web);
-  face->web = wh_web_new(wires, face->web.face);
-  face->sound = wh_web_start_flat(&face->web, face->failures, &face->remedies.cuts, &face->trouble);
-  face->failures += !face->sound;
-  return face->sound ? wh_web_remesh(&face->web, &face->sound) : WH_OK;
-}
-
-static wh_status apply_presses(wh_face_work *face) {
-  wh_ints *presses = &face->remedies.presses;
-  for (int i = 0; i < presses->count; i += 2) wh_web_press(&face->web, presses->at[i], presses->at[i + 1]);
-  presses->count = 0;
-  return wh_web_remesh(&face->web, &face->sound);
-}
-
-static wh_status curve_and_review(wh_face_work *face) {
-  wh_status status = WH_OK;
-  for (int round = 0; face->sound && !status; round++) {
-    wh_web_curve(&face->web);
-    face->remedies.cuts.count = 0;
-    if (face->reviews < MOST_REVIEWS) wh_web_review(&face->web, &face->remedies);
-    if (!face->remedies.presses.count || round == PRESSING_ROUNDS) break;
-    status = apply_presses(face);
-  }
-  face->remedies.presses.count = 0;
-  face->reviews += face->remedies.cuts.count > 0;
-  return status;
-}
 
 static wh_status work_on_face(void *context, int index, int thread) {
   (void)thread;
   mesher *in = context;
-  wh_face_work *face = &in->faces[in->due.at[index]];
-  wh_status status = face->sound ? apply_presses(face) : WH_OK;
-  if (!status && (!face->sound || wh_web_worst(&face->web) <= 0))
-    status = face->web.flat ? start_flat(&in->wires, face) : start_curved(&in->wires, face);
-  if (!status) status = curve_and_review(face);
-  face->revision = in->wires.revision;
-  face->unchecked = true;
-  if (status || face->sound || face->remedies.cuts.count) return status;
-  return wh_fail(
-      WH_FAILED,
-      "face %d cannot be meshed: its boundary crosses itself or does not close near " WH_POINT_FORMAT,
-      face->web.face, WH_XYZ(face->trouble));
+  return wh_work_on_face(&in->faces[in->due.at[index]]);
 }
 
-static bool is_due(const mesher *in, const wh_face_work *face) {
-  if (!face->sound || face->remedies.presses.count) return true;
-  for (int i = 0; i < face->web.rims.count; i++)
-    if (in->wires.divisions[face->web.rims.at[i].edge].revision > face->revision) return true;
-  return false;
+static wh_status pave_face(void *context, int index, int thread) {
+  (void)thread;
+  mesher *in = context;
+  wh_face_work *face = &in->faces[index];
+  if (in->layout.pattern[face->web.face] == WH_PATTERN_PAVED) wh_web_pave(&face->web, &face->quads);
+  return WH_OK;
 }
 
 /* Makes the cuts that faces have asked for, and lists the faces that then need work. */
-static void plan_round(mesher *in, const int *order) {
+static void plan_round(mesher *in, bool paving) {
   wh_cuts cuts = {0};
-  for (int i = 0; i < in->count; i++) {
-    wh_cuts *asked = &in->faces[i].remedies.cuts;
-    for (int k = 0; k < asked->count; k++) WH_PUSH(cuts, asked->at[k]);
-    if (TUNE("TRACE", 0) > 1 && asked->count)
-      fprintf(stderr, " face %d asks %d\n", in->faces[i].web.face, asked->count);
-    asked->count = 0;
-  }
+  for (int i = 0; i < in->count; i++) wh_take_cuts(&cuts, &in->faces[i].remedies.cuts);
   wh_wireframe_cut(&in->wires, &cuts);
   in->due.count = 0;
-  for (int i = 0; i < in->count; i++)
-    if (is_due(in, &in->faces[order[i]])) WH_PUSH(in->due, order[i]);
+  for (int i = 0; i < in->count; i++) {
+    const wh_face_work *face = &in->faces[in->order[i]];
+    wh_pattern pattern = in->layout.pattern[face->web.face];
+    if (pattern != WH_PATTERN_COPIED && (pattern == WH_PATTERN_PAVED) == paving && wh_face_is_due(face))
+      WH_PUSH(in->due, in->order[i]);
+  }
   if (TUNE("TRACE", 0)) fprintf(stderr, "cuts %d due %d\n", cuts.count, in->due.count);
   WH_FREE(cuts);
 }
 
-static wh_status refuse_crossing(const wh_crossings *crossings) {
-  if (crossings->faces[0] == crossings->faces[1])
-    return wh_fail(WH_FAILED,
-                   "face %d crosses or touches itself near " WH_POINT_FORMAT ", however finely it is meshed",
-                   crossings->faces[0], WH_XYZ(crossings->place));
-  return wh_fail(WH_FAILED,
-                 "faces %d and %d cross or touch near " WH_POINT_FORMAT ", however finely they are meshed",
-                 crossings->faces[0], crossings->faces[1], WH_XYZ(crossings->place));
-}
-
-static wh_status mesh_faces(mesher *in, const int *order) {
+static wh_status settle_faces(mesher *in, bool paving) {
   wh_status status = WH_OK;
-  wh_crossings crossings = {0};
-  for (int searches = 0; !status; searches++) {
-    plan_round(in, order);
-    if (searches && !in->due.count) break;
-    while (in->due.count && !status) {
-      status = wh_parallel_for(in->due.count, work_on_face, in);
-      plan_round(in, order);
-    }
-    if (!status)
-      status = wh_find_crossings(&in->wires, in->faces, in->count, searches < ROOMY_SEARCHES, &crossings);
-    if (TUNE("TRACE", 0))
-      fprintf(stderr, "crossings %d: %d %d at %g %g %g\n", crossings.count, crossings.faces[0],
-              crossings.faces[1], WH_XYZ(crossings.place));
-    if (searches == MOST_SEARCHES) break;
-  }
-  return !status && crossings.count && !TUNE("FORCE", 0) ? refuse_crossing(&crossings) : status;
+  for (plan_round(in, paving); in->due.count && !status; plan_round(in, paving))
+    status = wh_parallel_for(in->due.count, work_on_face, in);
+  return status;
 }
 
-/* Large faces go first, so that threads finish together. */
-static int *start_faces(mesher *in) {
-  const wh_topology *topology = in->wires.topology;
-  double *keys = WH_NEW(double, in->count);
-  int *order = WH_NEW(int, in->count);
-  for (int i = 0; i < in->count; i++) {
-    wh_box box = wh_entity_box(topology, topology->all[WH_FACE].at[i]);
-    in->faces[i] = (wh_face_work){.web = wh_web_new(&in->wires, topology->all[WH_FACE].at[i]),
-                                  .trouble = wh_box_center(box)};
-    keys[i] = -wh_box_diagonal(box);
+static bool any_unchecked(const mesher *in) {
+  for (int i = 0; i < in->count; i++)
+    if (in->faces[i].unchecked) return true;
+  return false;
+}
+
+/* Refinement parts faces that are apart. Where the crossings only multiply, the faces themselves cross. */
+static wh_status part_crossings(mesher *in) {
+  wh_status status = WH_OK;
+  in->crossings.count = 0;
+  for (int searches = 0, fewest = 0, stalled = 0; !status && any_unchecked(in); searches++) {
+    status = wh_part_crossings(&in->wires, in->faces, in->count, searches < ROOMY_SEARCHES, &in->crossings);
+    if (TUNE("TRACE", 0)) {
+      fprintf(stderr, "crossings %d nudged %g", in->crossings.count, in->wires.nudged);
+      for (int i = 0; i < in->crossings.count; i += 1 + in->crossings.count / 3)
+        fprintf(stderr, ": %d %d at %g,%g,%g", in->crossings.at[i].faces[0], in->crossings.at[i].faces[1],
+                WH_XYZ(in->crossings.at[i].place));
+      fprintf(stderr, "\n");
+    }
+    int found = in->crossings.count;
+    stalled = found && fewest && found >= fewest ? stalled + 1 : 0;
+    if (!stalled) fewest = found;
+    if (found && (stalled >= PATIENCE + (in->attempt > 0) || searches >= MOST_SEARCHES)) break;
+    if (!status) status = settle_faces(in, false);
   }
-  wh_sort_order(keys, in->count, order);
+  return status;
+}
+
+static wh_status refuse_crossing(const wh_crossing *crossing) {
+  if (crossing->faces[0] == crossing->faces[1])
+    return wh_fail(WH_FAILED, "face %d crosses itself near " WH_POINT_FORMAT ", however it is meshed",
+                   crossing->faces[0], WH_XYZ(crossing->place));
+  return wh_fail(WH_FAILED, "faces %d and %d cross near " WH_POINT_FORMAT ", however they are meshed",
+                 crossing->faces[0], crossing->faces[1], WH_XYZ(crossing->place));
+}
+
+static void learn_calm_zones(mesher *in) {
+  wh_lessons fresh = {0};
+  for (int i = 0; i < in->crossings.count; i++) {
+    const wh_crossing *crossing = &in->crossings.at[i];
+    double radius = wh_max(CALM_SHARE * wh_size_at(in->wires.sizes, crossing->faces[0], crossing->place),
+                           CALM_GROWTH * wh_calm_radius(&in->lessons, crossing->place, 0));
+    if (wh_calm_radius(&fresh, crossing->place, -radius / 2) == 0)
+      WH_PUSH(fresh.calm, (wh_calm_zone){crossing->place, radius});
+  }
+  for (int i = 0; i < fresh.calm.count; i++) WH_PUSH(in->lessons.calm, fresh.calm.at[i]);
+  in->again |= fresh.calm.count > 0;
+  WH_FREE(fresh.calm);
+}
+
+/* Matched edges cannot be cut, so those that were asked to get more lines from the start. */
+static void learn_counts(mesher *in) {
+  const wh_ints *edges = &in->wires.topology->all[WH_EDGE];
+  for (int i = 0; i < edges->count; i++) {
+    const wh_division *division = &in->wires.divisions[edges->at[i]];
+    if (!division->wanted_finer) continue;
+    in->lessons.least[edges->at[i]] = 3 * division->stations.count / 2;
+    in->again = true;
+  }
+}
+
+static wh_status mesh_faces(mesher *in) {
+  wh_status status = wh_align_narrows(&in->wires);
+  if (!status) status = settle_faces(in, true);
+  wh_wireframe_halve(&in->wires);
+  if (!status) status = wh_parallel_for(in->count, pave_face, in);
+  if (!status) status = settle_faces(in, false);
+  if (!status && !in->attempt && in->wires.options.angle <= 0)
+    in->again = wh_limit_volume_loss(in->faces, in->count, in->lessons.turn);
+  if (!status && !in->again) status = part_crossings(in);
+  if (!status && in->crossings.count) {
+    learn_calm_zones(in);
+    status = refuse_crossing(&in->crossings.at[0]);
+  }
+  learn_counts(in);
+  return status;
+}
+
+static wh_status finish(mesher *in, wh_mesh **mesh) {
+  wh_mesh *made = wh_assemble_surfaces(&in->wires, in->faces, in->count);
+  wh_ease_middles(made);
+  wh_status status = WH_OK;
+  for (int i = 0; i < in->layout.sweeps.count && !status; i++)
+    status = wh_sweep_region(made, &in->layout.sweeps.at[i]);
+  if (!status && in->wires.nudged > NOTABLE_NUDGE * in->wires.topology->diagonal)
+    wh_warn("the model's faces cross near " WH_POINT_FORMAT "; the mesh leaves them by %.3g there",
+            WH_XYZ(in->wires.nudged_at), in->wires.nudged);
+  if (status) wh_release(made);
+  *mesh = status ? NULL : made;
+  return status;
+}
+
+static wh_status attempt(mesher *in, const wh_problem *problem, const wh_mesh_options *options,
+                         const wh_sizes *sizes, wh_mesh **mesh) {
+  const wh_ints *faces = &problem->topology->all[WH_FACE];
+  in->again = false;
+  wh_status status = wh_wireframe_build(problem, options, sizes, &in->layout, &in->lessons, &in->wires);
+  for (int i = 0; i < in->count; i++) in->faces[i] = wh_face_work_new(&in->wires, faces->at[i]);
+  if (!status) status = mesh_faces(in);
+  in->again &= ++in->attempt < MOST_ATTEMPTS && status != WH_INTERRUPTED && status != WH_NO_MEMORY &&
+               status != WH_LIMIT;
+  if (TUNE("FORCE", 0) == in->attempt) {
+    in->again = false;
+    status = 0;
+  }
+  if (!status && !in->again) status = finish(in, mesh);
+  for (int i = 0; i < in->count; i++) wh_face_work_free(&in->faces[i]);
+  wh_wireframe_free(&in->wires);
+  return status;
+}
+
+static int *largest_first(const wh_topology *topology) {
+  const wh_ints *faces = &topology->all[WH_FACE];
+  double *keys = WH_NEW(double, faces->count);
+  int *order = WH_NEW(int, faces->count);
+  for (int i = 0; i < faces->count; i++) keys[i] = -wh_box_diagonal(wh_entity_box(topology, faces->at[i]));
+  wh_sort_order(keys, faces->count, order);
   free(keys);
   return order;
 }
 
+/* `*optional_grids` allows them, and tells whether there were any. */
+static wh_status mesh_in_layout(const wh_problem *problem, const wh_mesh_options *options,
+                                const wh_sizes *sizes, bool *optional_grids, wh_mesh **mesh) {
+  const wh_topology *topology = problem->topology;
+  mesher in = {.lessons = {WH_NEW(int, topology->entities.count), WH_NEW(double, topology->entities.count)},
+               .count = topology->all[WH_FACE].count,
+               .order = largest_first(topology)};
+  in.faces = WH_NEW(wh_face_work, in.count);
+  wh_status status = wh_layout_plan(problem, options, *optional_grids, &in.layout);
+  *optional_grids = in.layout.has_optional;
+  for (in.again = !status; in.again;) status = attempt(&in, problem, options, sizes, mesh);
+  wh_layout_clear(&in.layout);
+  free(in.lessons.least);
+  free(in.lessons.turn);
+  WH_FREE(in.lessons.calm);
+  WH_FREE(in.crossings);
+  WH_FREE(in.due);
+  free(in.order);
+  free(in.faces);
+  return status;
+}
+
 wh_status wh_mesh_surfaces(const wh_problem *problem, const wh_mesh_options *options, const wh_sizes *sizes,
                            wh_mesh **mesh) {
-  mesher in = {.count = problem->topology->all[WH_FACE].count};
-  in.faces = WH_NEW(wh_face_work, in.count);
+  /* A grid knows nothing of sizes inside its face. */
+  bool optional_grids = wh_sizes_are_uniform(sizes) && options->method != WH_METHOD_MEDIAL;
   *mesh = NULL;
-  wh_status status = wh_wireframe_build(problem, options, sizes, &in.wires);
-  int *order = start_faces(&in);
-  if (!status) status = mesh_faces(&in, order);
-  if (!status) *mesh = wh_mesh_of_wireframe(&in.wires);
-  for (int i = 0; i < in.count; i++) {
-    if (!status) wh_mesh_add_web(*mesh, &in.faces[i].web);
-    wh_web_free(&in.faces[i].web);
-    WH_FREE(in.faces[i].remedies.cuts);
-    WH_FREE(in.faces[i].remedies.presses);
-  }
-  if (!status) wh_ease_middles(*mesh);
-  free(order);
-  free(in.faces);
-  WH_FREE(in.due);
-  wh_wireframe_free(&in.wires);
-  return status;
+  wh_status status = mesh_in_layout(problem, options, sizes, &optional_grids, mesh);
+  if (status != WH_INVALID || !optional_grids) return status;
+  return mesh_in_layout(problem, options, sizes, &(bool){false}, mesh);
 }

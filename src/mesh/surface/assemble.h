@@ -1,12 +1,10 @@
-/* Gathers the wireframe and the faces' webs into one classified mesh. */
+/* Gathers the wireframe and the faces' elements into one classified mesh. */
 #ifndef WH_MESH_SURFACE_ASSEMBLE_H
 #define WH_MESH_SURFACE_ASSEMBLE_H
 
-#include "mesh/surface/web.h"
+#include "mesh/surface/face.h"
 
-/* A mesh of the wireframe's nodes, in their order, and its lines. */
-wh_mesh *wh_mesh_of_wireframe(const wh_wireframe *wires);
-/* Adds a curved web's elements, and gives each of its knots a node. */
-void wh_mesh_add_web(wh_mesh *mesh, wh_web *web);
+/* The wireframe's nodes keep their indices. The caller owns the mesh. */
+wh_mesh *wh_assemble_surfaces(const wh_wireframe *wires, wh_face_work *faces, int count);
 
 #endif

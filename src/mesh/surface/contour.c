@@ -42,7 +42,9 @@ static void blame_sides(wh_contour *contour, bool by_winding) {
     const wh_stroke *stroke = &contour->strokes.at[i];
     int side = wh_triangulation_side(&contour->plane, contour->placed.at[stroke->from],
                                      contour->placed.at[stroke->to]);
-    if (side < 0 || (by_winding && contour->plane.triangles.at[side / 3].winding != 1))
+    const wh_triangle *left = side < 0 ? NULL : &contour->plane.triangles.at[side / 3];
+    /* Two holes may touch along a stroke, which then has nothing on either hand. */
+    if (!left || (by_winding && left->winding != 1 && (left->winding || left->rise[side % 3])))
       WH_PUSH(contour->culprits, i);
   }
 }

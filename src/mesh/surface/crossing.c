@@ -1,23 +1,16 @@
-/* Two triangles are apart if some axis separates them by a margin. Nearly touching counts as crossing: no
- * tetrahedron could lie between. */
 #include "mesh/surface/crossing.h"
 
 #include "base/parallel.h"
+#include "mesh/surface/nudge.h"
+#include "mesh/surface/remesh.h"
 
-/* The margin, over the smaller triangle's size. */
-static const double MARGIN = 1e-7;
-/* Triangles on one side are folded onto each other below this angle. */
-static const double FOLD_ANGLE = 0.1 * WH_DEGREE;
 /* A side that bulges into a region needs this many times its bulge to be free. */
 #define ROOM TUNE("ROOM", 1.5)
 /* Of two triangles that cross, each that bulges this share of the other's bulge or more is divided. */
 static const double SHARED_BLAME = 0.5;
-
-typedef struct {
-  int work, triangle;
-  int ids[3]; /* of its corners: the same for the same node */
-  wh_vec3 at[3];
-} facet;
+/* A node may be nudged by twice its faces' tolerance, or by this share of the size if that is more. In a calm
+ * zone it may go a share of the radius, up to a share of the diagonal. */
+static const double NUDGE_OF_SIZE = 1e-3, NUDGE_OF_ZONE = 0.2, NUDGE_OF_DIAGONAL = 2e-3;
 
 /* A pair that crosses, or (with `second` -1) a side of `first` that lacks room. */
 typedef struct {
@@ -27,132 +20,57 @@ typedef struct {
 typedef WH_ARRAY(finding) findings;
 
 typedef struct {
-  wh_face_work *faces;
-  int (*regions)[2];
-  bool *overturned; /* by face: it may cross itself although it is flat */
-  int *first_facet;
-  WH_ARRAY(facet) facets;
-  wh_tree *tree;
+  wh_wireframe *wires;
+  wh_skin skin;
   findings *found; /* by face */
   bool roomy;
 } search;
 
-static wh_vec3 area_of(const wh_vec3 at[3]) { return wh_cross(wh_sub(at[1], at[0]), wh_sub(at[2], at[0])); }
-
-static bool separates(wh_vec3 axis, const wh_vec3 a[3], const wh_vec3 b[3], double margin) {
-  double low[2] = {INFINITY, INFINITY}, high[2] = {-INFINITY, -INFINITY};
-  for (int i = 0; i < 6; i++) {
-    double along = wh_dot(axis, wh_sub(i < 3 ? a[i] : b[i - 3], a[0]));
-    low[i / 3] = wh_min(low[i / 3], along);
-    high[i / 3] = wh_max(high[i / 3], along);
-  }
-  double gap = wh_max(low[0] - high[1], low[1] - high[0]);
-  return gap > 0 && gap * gap > margin * margin * wh_norm2(axis);
+static const wh_web *web_of(const search *in, const wh_facet *facet) {
+  return &in->skin.faces[facet->work].web;
 }
 
-/* The first may be a segment, with a corner repeated. */
-static bool are_apart(const wh_vec3 a[3], const wh_vec3 b[3], double margin) {
-  wh_vec3 normals[2] = {area_of(a), area_of(b)};
-  if (separates(normals[1], a, b, margin) || separates(normals[0], a, b, margin)) return true;
-  for (int i = 0; i < 3; i++) {
-    wh_vec3 first = wh_sub(a[(i + 1) % 3], a[i]), second = wh_sub(b[(i + 1) % 3], b[i]);
-    if (separates(wh_cross(normals[1], second), a, b, margin) ||
-        separates(wh_cross(normals[1], first), a, b, margin))
-      return true;
-  }
-  for (int i = 0; i < 9; i++)
-    if (separates(wh_cross(wh_sub(a[(i / 3 + 1) % 3], a[i / 3]), wh_sub(b[(i + 1) % 3], b[i % 3])), a, b,
-                  margin))
-      return true;
-  return false;
+static int corners_on_side(const wh_facet *other, const wh_facet *facet, int side) {
+  int shared = 0;
+  for (int k = 0; k < 3; k++)
+    shared += other->ids[k] == facet->ids[side] || other->ids[k] == facet->ids[(side + 1) % 3];
+  return shared;
 }
 
-static bool far_side_is_apart(const facet *a, int corner, const facet *b, double margin) {
-  return are_apart((wh_vec3[3]){a->at[(corner + 1) % 3], a->at[(corner + 2) % 3], a->at[(corner + 2) % 3]},
-                   b->at, margin);
-}
-
-static bool is_inner(const search *in, const facet *of, int side) {
-  return in->faces[of->work].web.twin.at[3 * of->triangle + side] >= 0;
-}
-
-/* For triangles with a common side, whose other corners are `own` and `other`. */
-static bool are_folded(const search *in, const facet *a, int own, const facet *b, int other) {
-  int twin = in->faces[a->work].web.twin.at[3 * a->triangle + (own + 1) % 3];
-  bool neighbours = a->work == b->work && twin == 3 * b->triangle + (other + 1) % 3;
-  if (!neighbours && (twin >= 0 || is_inner(in, b, (other + 1) % 3)))
-    return true; /* two sides between the same nodes */
-  wh_vec3 from = a->at[(own + 1) % 3], run = wh_sub(a->at[(own + 2) % 3], from);
-  wh_vec3 first = wh_cross(run, wh_sub(a->at[own], from)), second = wh_cross(run, wh_sub(b->at[other], from));
-  return wh_dot(first, second) > 0 && wh_angle(first, second) < FOLD_ANGLE;
-}
-
-static double extent_of(const facet *of) {
-  return sqrt(wh_max(wh_distance2(of->at[0], of->at[1]), wh_distance2(of->at[0], of->at[2])));
-}
-
-static bool cross(const search *in, const facet *a, const facet *b) {
-  int shared = 0, own = 0, other = 0; /* sums of the shared corners' places */
-  for (int i = 0; i < 9; i++) {
-    if (a->ids[i / 3] != b->ids[i % 3]) continue;
-    shared++;
-    own += i / 3;
-    other += i % 3;
-  }
-  if (shared >= 3) return true;
-  if (shared == 2) return are_folded(in, a, 3 - own, b, 3 - other);
-  double margin = MARGIN * wh_min(extent_of(a), extent_of(b));
-  if (shared == 1) return !far_side_is_apart(a, own, b, margin) || !far_side_is_apart(b, other, a, margin);
-  return !are_apart(a->at, b->at, margin);
-}
-
-static bool bounds(const search *in, int work, int region) {
-  return region && (in->regions[work][0] == region || in->regions[work][1] == region);
-}
-
-static bool lacks_room(const search *in, const facet *of, int side, wh_ints *near) {
-  const wh_web *web = &in->faces[of->work].web;
-  wh_vec3 bulge = wh_side_bulge(web, 3 * of->triangle + side), normal = wh_unit(area_of(of->at));
-  double rise = wh_dot(bulge, normal);
-  int region = in->regions[of->work][rise > 0];
-  if (!region || fabs(rise) < 1e-3 * extent_of(of)) return false;
-  wh_vec3 from = wh_lerp(of->at[side], of->at[(side + 1) % 3], 0.5), to = wh_step(from, bulge, ROOM);
+static bool lacks_room(const search *in, const wh_facet *facet, int side, wh_ints *near) {
+  wh_vec3 bulge = wh_side_bulge(web_of(in, facet), 3 * facet->triangle + side);
+  double rise = wh_dot(bulge, wh_unit(wh_facet_area(facet)));
+  int region = in->skin.regions[facet->work][rise > 0];
+  if (!region || fabs(rise) < 1e-3 * wh_facet_extent(facet)) return false;
+  wh_vec3 from = wh_lerp(facet->at[side], facet->at[(side + 1) % 3], 0.5), to = wh_step(from, bulge, ROOM);
   near->count = 0;
-  wh_tree_along(in->tree, from, to, near);
+  wh_tree_along(in->skin.tree, from, to, near);
   for (int i = 0; i < near->count; i++) {
-    const facet *other = &in->facets.at[near->at[i]];
-    bool touches = false;
-    for (int k = 0; k < 3; k++)
-      touches |= other->ids[k] == of->ids[side] || other->ids[k] == of->ids[(side + 1) % 3];
-    if (touches || !bounds(in, other->work, region) ||
-        fabs(wh_dot(wh_unit(area_of(other->at)), wh_unit(bulge))) < 0.5)
-      continue;
-    if (!are_apart((wh_vec3[3]){from, to, to}, other->at, 0)) return true;
+    const wh_facet *other = &in->skin.all.at[near->at[i]];
+    if (corners_on_side(other, facet, side) || !wh_facet_bounds(&in->skin, other, region)) continue;
+    bool faces_it = fabs(wh_dot(wh_unit(wh_facet_area(other)), wh_unit(bulge))) > 0.5;
+    if (faces_it && wh_segment_meets_facet(from, to, other)) return true;
   }
   return false;
-}
-
-static wh_box box_of(const facet *of) {
-  wh_box box = wh_box_with(wh_box_with(wh_box_of(of->at[0], of->at[0]), of->at[1]), of->at[2]);
-  return wh_box_padded(box, MARGIN * extent_of(of));
 }
 
 static wh_status check_face(void *context, int work, int thread) {
   (void)thread;
   const search *in = context;
-  const wh_web *web = &in->faces[work].web;
+  const wh_skin *skin = &in->skin;
+  const wh_web *web = &skin->faces[work].web;
+  if (!skin->faces[work].unchecked) return WH_OK;
+  bool clear_of_itself = web->flat && wh_web_worst(web) > 1e-3;
   wh_ints near = {0};
-  for (int i = in->first_facet[work]; i < in->first_facet[work + 1] && in->faces[work].unchecked; i++) {
-    const facet *own = &in->facets.at[i];
+  for (int i = skin->first[work]; i < skin->first[work + 1]; i++) {
+    const wh_facet *own = &skin->all.at[i];
     near.count = 0;
-    wh_tree_overlaps(in->tree, box_of(own), &near);
+    wh_tree_overlaps(skin->tree, wh_facet_box(own), &near);
     for (int k = 0; k < near.count; k++) {
-      const facet *other = &in->facets.at[near.at[k]];
-      if (near.at[k] <= i && in->faces[other->work].unchecked) continue;
-      if (other->work == work && web->flat && !in->overturned[work]) continue;
-      if (!bounds(in, other->work, in->regions[work][0]) && !bounds(in, other->work, in->regions[work][1]))
+      const wh_facet *other = &skin->all.at[near.at[k]];
+      if ((near.at[k] <= i && skin->faces[other->work].unchecked) || (other->work == work && clear_of_itself))
         continue;
-      if (cross(in, own, other)) WH_PUSH(in->found[work], (finding){i, near.at[k], 0});
+      if (wh_facets_cross(skin, own, other)) WH_PUSH(in->found[work], (finding){i, near.at[k], 0});
     }
     for (int k = 0; k < 3 && in->roomy && !web->flat; k++)
       if (web->twin.at[3 * own->triangle + k] < 3 * own->triangle + k && lacks_room(in, own, k, &near))
@@ -162,112 +80,93 @@ static wh_status check_face(void *context, int work, int thread) {
   return WH_OK;
 }
 
-static void gather_facets(search *in, const wh_wireframe *wires, int count) {
-  for (int work = 0, next_id = wires->nodes.count; work < count; work++) {
-    const wh_web *web = &in->faces[work].web;
-    wh_face_regions(wires->topology, web->face, in->regions[work]);
-    for (int t = 0; t < web->quality.count && (in->regions[work][0] || in->regions[work][1]); t++) {
-      if (web->corner.at[3 * (size_t)t] < 0) continue;
-      facet made = {work, t};
-      for (int k = 0; k < 3; k++) {
-        const wh_knot *knot = wh_side_knot(web, 3 * t + k);
-        made.ids[k] = knot->node >= 0 ? knot->node : next_id + web->corner.at[3 * t + k];
-        made.at[k] = knot->at;
-      }
-      in->overturned[work] |= web->quality.at[t] <= 0;
-      WH_PUSH(in->facets, made);
-    }
-    next_id += web->knots.count;
-    in->first_facet[work + 1] = in->facets.count;
-  }
-  wh_box *boxes = WH_NEW(wh_box, in->facets.count);
-  for (int i = 0; i < in->facets.count; i++) boxes[i] = box_of(&in->facets.at[i]);
-  in->tree = wh_tree_new(boxes, in->facets.count);
-  free(boxes);
-}
-
-/* The side of a triangle that is furthest from the model, or failing that the longest, and its bulge. */
-static int worst_side(const search *in, const facet *of, double *bulge) {
+/* The side of a triangle that is furthest from the model, and how far. */
+static int worst_side(const search *in, const wh_facet *facet, double *bulge) {
   int worst = 0;
   *bulge = 0;
   for (int k = 0; k < 3; k++) {
-    double blame = wh_norm(wh_side_bulge(&in->faces[of->work].web, 3 * of->triangle + k)) +
-                   MARGIN * wh_distance(of->at[k], of->at[(k + 1) % 3]);
-    if (blame > *bulge) worst = k;
-    *bulge = wh_max(*bulge, blame);
+    wh_vec3 along = wh_unit(wh_sub(facet->at[(k + 1) % 3], facet->at[k]));
+    double distance = wh_norm(wh_reject(wh_side_bulge(web_of(in, facet), 3 * facet->triangle + k), along));
+    if (distance > *bulge) worst = k;
+    *bulge = wh_max(*bulge, distance);
   }
   return worst;
 }
 
-static bool remedy(const search *in, const facet *of, int side, const facet *other) {
-  wh_face_work *face = &in->faces[of->work];
-  wh_vec3 middle = wh_lerp(of->at[side], of->at[(side + 1) % 3], 0.5), facing = other ? other->at[0] : middle;
+static bool remedy(const search *in, const wh_facet *facet, int side, const wh_facet *other) {
+  wh_face_work *face = &in->skin.faces[facet->work];
+  wh_vec3 middle = wh_lerp(facet->at[side], facet->at[(side + 1) % 3], 0.5),
+          facing = other ? other->at[0] : middle;
   for (int k = 1; k < 3 && other; k++)
     if (wh_distance2(other->at[k], middle) < wh_distance2(facing, middle)) facing = other->at[k];
-  if (face->prescribed && is_inner(in, of, side)) return false;
-  return wh_remedy_side(&face->web, 3 * of->triangle + side, facing, &face->remedies);
+  if (face->prescribed && wh_facet_side_is_inner(&in->skin, facet, side)) return false;
+  return wh_remedy_side(&face->web, 3 * facet->triangle + side, facing, &face->remedies);
 }
 
-/* An inner side whose two nodes the other triangle has too, or -1. */
-static int doubled_side(const search *in, const facet *of, const facet *other) {
-  for (int side = 0; side < 3; side++) {
-    int shared = 0;
-    for (int k = 0; k < 3; k++)
-      shared += other->ids[k] == of->ids[side] || other->ids[k] == of->ids[(side + 1) % 3];
-    if (shared == 2 && is_inner(in, of, side)) return side;
+/* No nudge parts two sides between the same nodes, so an inner one is always split. */
+static bool remedy_doubled_side(const search *in, const wh_facet *facet, const wh_facet *other) {
+  wh_face_work *face = &in->skin.faces[facet->work];
+  for (int k = 0; k < 3 && !face->prescribed; k++) {
+    int side = 3 * facet->triangle + k, twin = face->web.twin.at[side];
+    if (twin < 0 || corners_on_side(other, facet, k) < 2 ||
+        (other->work == facet->work && twin / 3 == other->triangle))
+      continue;
+    WH_PUSH(face->remedies.presses, wh_side_tail(&face->web, side));
+    WH_PUSH(face->remedies.presses, wh_side_head(&face->web, side));
+    return true;
   }
-  return -1;
+  return false;
 }
 
-static void remedy_pair(const search *in, const facet *pair[2]) {
+/* Sides that already lie as close to the model as `slack` gain nothing by being divided. */
+static bool remedy_pair(const search *in, const wh_facet *pair[2], double slack) {
   double bulges[2];
   int sides[2] = {worst_side(in, pair[0], &bulges[0]), worst_side(in, pair[1], &bulges[1])};
   int first = bulges[1] > bulges[0];
-  for (int i = 0; i < 2; i++) {
-    int doubled = doubled_side(in, pair[i != first], pair[i == first]);
-    if (doubled >= 0 && remedy(in, pair[i != first], doubled, NULL)) return;
-  }
-  if (!remedy(in, pair[first], sides[first], pair[!first]) || bulges[!first] >= SHARED_BLAME * bulges[first])
-    remedy(in, pair[!first], sides[!first], pair[first]);
+  if (remedy_doubled_side(in, pair[first], pair[!first]) ||
+      remedy_doubled_side(in, pair[!first], pair[first]))
+    return true;
+  bool helped = bulges[first] > slack && remedy(in, pair[first], sides[first], pair[!first]);
+  if (bulges[!first] > slack && (!helped || bulges[!first] >= SHARED_BLAME * bulges[first]))
+    helped |= remedy(in, pair[!first], sides[!first], pair[first]);
+  return helped;
 }
 
-static void act_on(const search *in, finding found, wh_crossings *crossings) {
-  const facet *first = &in->facets.at[found.first];
-  if (found.second < 0) {
-    remedy(in, first, found.side, NULL);
-    return;
-  }
-  const facet *second = &in->facets.at[found.second],
-              *smaller = extent_of(first) < extent_of(second) ? first : second;
-  remedy_pair(in, (const facet *[2]){first, second});
-  in->faces[first->work].unchecked = true;
-  if (crossings->count++) return;
-  *crossings = (wh_crossings){1,
-                              {in->faces[first->work].web.face, in->faces[second->work].web.face},
-                              wh_lerp(smaller->at[0], wh_lerp(smaller->at[1], smaller->at[2], 0.5), 2.0 / 3)};
+static void act_on_pair(search *in, const wh_facet *pair[2], wh_crossings *crossings) {
+  if (!wh_facets_cross(&in->skin, pair[0], pair[1])) return; /* an earlier nudge has parted them */
+  const wh_facet *smaller = pair[wh_facet_extent(pair[1]) < wh_facet_extent(pair[0])];
+  wh_vec3 place = wh_lerp(smaller->at[0], wh_lerp(smaller->at[1], smaller->at[2], 0.5), 2.0 / 3);
+  const wh_web *webs[2] = {web_of(in, pair[0]), web_of(in, pair[1])};
+  double reach = wh_max(2 * wh_max(webs[0]->tolerance, webs[1]->tolerance),
+                        NUDGE_OF_SIZE * wh_size_at(in->wires->sizes, webs[0]->face, place));
+  double calm = wh_calm_radius(in->wires->lessons, place, wh_facet_extent(smaller));
+  reach = wh_min(wh_max(reach, NUDGE_OF_ZONE * calm), NUDGE_OF_DIAGONAL * in->wires->topology->diagonal);
+  /* Within a calm zone a nudge is the first choice, and else the last. */
+  if (calm > 0 && wh_nudge_apart(in->wires, &in->skin, pair, reach)) return;
+  if (!remedy_pair(in, pair, reach / 8) && (calm > 0 || !wh_nudge_apart(in->wires, &in->skin, pair, reach)))
+    remedy_pair(in, pair, 0);
+  if (wh_facets_cross(&in->skin, pair[0], pair[1]))
+    WH_PUSH(*crossings, (wh_crossing){{webs[0]->face, webs[1]->face}, place});
 }
 
-wh_status wh_find_crossings(const wh_wireframe *wires, wh_face_work *faces, int count, bool roomy,
+wh_status wh_part_crossings(wh_wireframe *wires, wh_face_work *faces, int count, bool roomy,
                             wh_crossings *found) {
-  search in = {faces,
-               wh_alloc((size_t)count, sizeof(int[2])),
-               WH_NEW(bool, count),
-               WH_NEW(int, count + 1),
-               .found = WH_NEW(findings, count),
-               .roomy = roomy};
-  gather_facets(&in, wires, count);
+  search in = {wires, wh_skin_of(faces, count), WH_NEW(findings, count), roomy};
   wh_status status = wh_parallel_for(count, check_face, &in);
-  *found = (wh_crossings){0};
+  found->count = 0;
   for (int work = 0; work < count; work++) faces[work].unchecked = false;
   for (int work = 0; work < count; work++) {
-    for (int i = 0; i < in.found[work].count; i++) act_on(&in, in.found[work].at[i], found);
+    for (int i = 0; i < in.found[work].count && !status; i++) {
+      finding one = in.found[work].at[i];
+      const wh_facet *first = &in.skin.all.at[one.first];
+      if (one.second < 0) remedy(&in, first, one.side, NULL);
+      if (one.second >= 0) act_on_pair(&in, (const wh_facet *[2]){first, &in.skin.all.at[one.second]}, found);
+      faces[work].unchecked |= one.second >= 0;
+      status = wh_check_interrupt();
+    }
     WH_FREE(in.found[work]);
   }
-  wh_tree_free(in.tree);
-  WH_FREE(in.facets);
+  wh_skin_free(&in.skin);
   free(in.found);
-  free(in.first_facet);
-  free(in.overturned);
-  free(in.regions);
   return status;
 }

@@ -4,6 +4,7 @@
 #include "mesh/forecast.h"
 #include "mesh/surface/contour.h"
 #include "mesh/surface/gauge.h"
+#include "mesh/surface/medial_cuts.h"
 
 /* A new point keeps these shares of its sides' length from other points and from the boundary. */
 #define POINT_CLEARANCE TUNE("CLEAR", 0.72)
@@ -20,6 +21,7 @@ typedef struct {
   wh_loose_triangles loose; /* stroke i is rim i */
   wh_ints knot_of;          /* by point of the plane */
   wh_ints flood;
+  wh_ints cut_sides; /* pairs of points along the medial axis and its radii */
 } filler;
 
 wh_vec3 wh_flat_normal(const wh_topology *topology, int face) {
@@ -113,55 +115,123 @@ static bool is_clear(filler *in, wh_vec3 place, int start, double length) {
   return true;
 }
 
-/* Adds a point on the left of a side, if there is room, and returns it; else -1. */
-static int advance(filler *in, int from, int to) {
+/* Inserts a point with a knot, if there is room for sides of that length, and returns it; else -1. */
+static int add_if_clear(filler *in, wh_vec3 place, int start, double length) {
   wh_triangulation *plane = &in->contour.plane;
+  int holder = wh_triangulation_locate(plane, (wh_uv){place.x, place.y}, start);
+  if (holder < 0 || plane->triangles.at[holder].winding != 1 || !is_clear(in, place, holder, length))
+    return -1;
+  WH_PUSH(in->knot_of, add_knot(in, in_space(in, place), -1));
+  return wh_triangulation_insert_in(plane, (wh_uv){place.x, place.y}, holder);
+}
+
+static void push_side(wh_ints *front, int from, int to) {
+  WH_PUSH(*front, from);
+  WH_PUSH(*front, to);
+}
+
+/* The front goes on, both ways, along the short sides at a new point. */
+static void extend_front(const wh_triangulation *plane, int added, double reach, wh_ints *front) {
+  int first = plane->triangle_of.at[added], index = first;
+  do {
+    const wh_triangle *triangle = &plane->triangles.at[index];
+    int k = triangle->corner[0] == added   ? 0
+            : triangle->corner[1] == added ? 1
+                                           : 2,
+        other = triangle->corner[(k + 1) % 3];
+    if (wh_distance(point_of(plane, other), point_of(plane, added)) < reach) {
+      push_side(front, other, added);
+      push_side(front, added, other);
+    }
+    index = triangle->neighbour[k];
+  } while (index != first);
+}
+
+/* Adds the apex of a triangle on the left of a side, or for paving the two far corners of a square. */
+static void advance(filler *in, int from, int to, wh_ints *front) {
+  const wh_triangulation *plane = &in->contour.plane;
   int side = wh_triangulation_side(plane, from, to);
-  if (side < 0) return -1;
+  if (side < 0) return;
   wh_vec3 a = point_of(plane, from), b = point_of(plane, to), middle = wh_lerp(a, b, 0.5);
   wh_vec3 apex = point_of(plane, plane->triangles.at[side / 3].corner[(side + 2) % 3]);
   double base = wh_distance(a, b);
   double size =
       (in->web->knots.at[in->knot_of.at[from]].size + in->web->knots.at[in->knot_of.at[to]].size) / 2;
-  if (wh_max(wh_distance(apex, a), wh_distance(apex, b)) < 1.2 * wh_min(size, MOST_GROWTH * base)) return -1;
+  if (wh_max(wh_distance(apex, a), wh_distance(apex, b)) < 1.2 * wh_min(size, MOST_GROWTH * base)) return;
   wh_vec3 left = wh_v3((a.y - b.y) / base, (b.x - a.x) / base, 0);
   size = (size + wh_web_size_at(in->web, in_space(in, wh_step(middle, left, 0.87 * size)))) / 2;
   double length = wh_clamp(size, LEAST_GROWTH * base, MOST_GROWTH * base);
-  wh_vec3 place = wh_step(middle, left, sqrt(length * length - base * base / 4));
-  int holder = wh_triangulation_locate(plane, (wh_uv){place.x, place.y}, side / 3);
-  if (holder < 0 || plane->triangles.at[holder].winding != 1) return -1;
-  if (!is_clear(in, place, holder, wh_max(length, wh_min(size, 1.35 * length)))) return -1;
-  WH_PUSH(in->knot_of, add_knot(in, in_space(in, place), -1));
-  return wh_triangulation_insert_in(plane, (wh_uv){place.x, place.y}, holder);
+  bool squares = in->web->scale > 1;
+  if (squares) length = sqrt(length * wh_clamp(base, LEAST_GROWTH * length, length));
+  for (int i = 0; i <= squares; i++) {
+    wh_vec3 place = squares ? wh_step(i ? b : a, left, length)
+                            : wh_step(middle, left, sqrt(length * length - base * base / 4));
+    int added = add_if_clear(in, place, plane->triangle_of.at[from],
+                             squares ? length : wh_max(length, wh_min(size, 1.35 * length)));
+    if (added >= 0) extend_front(plane, added, (squares ? 1.25 : 1.55) * length, front);
+  }
 }
 
 static void add_inner_points(filler *in) {
   wh_ints front = {0};
   for (int i = 0; i < in->contour.strokes.count; i++) {
-    WH_PUSH(front, in->contour.placed.at[in->contour.strokes.at[i].from]);
-    WH_PUSH(front, in->contour.placed.at[in->contour.strokes.at[i].to]);
+    int from = in->contour.placed.at[in->contour.strokes.at[i].from],
+        to = in->contour.placed.at[in->contour.strokes.at[i].to];
+    push_side(&front, from, to);
   }
+  wh_ints_append(&front, &in->cut_sides);
   double limit = wh_element_limit(&in->web->wires->options);
-  for (int i = 0; i < front.count && in->web->knots.count < limit && !wh_interrupted(); i += 2) {
-    int from = front.at[i], to = front.at[i + 1], added = advance(in, from, to);
-    if (added < 0) continue;
-    /* The front goes on along every side at the new point that has a large triangle on its left. */
-    const wh_triangulation *plane = &in->contour.plane;
-    int first = plane->triangle_of.at[added], index = first;
-    double reach = WH_LONG_SIDE * 1.1 * wh_distance(point_of(plane, from), point_of(plane, added));
-    do {
-      const wh_triangle *triangle = &plane->triangles.at[index];
-      int k = triangle->corner[0] == added   ? 0
-              : triangle->corner[1] == added ? 1
-                                             : 2,
-          other = triangle->corner[(k + 1) % 3];
-      int pairs[4] = {other, added, added, other};
-      bool short_side = wh_distance(point_of(plane, other), point_of(plane, added)) < reach;
-      for (int j = 0; j < 4 && short_side; j++) WH_PUSH(front, pairs[j]);
-      index = triangle->neighbour[k];
-    } while (index != first);
-  }
+  for (int i = 0; i < front.count && in->web->knots.count < limit && !wh_interrupted(); i += 2)
+    advance(in, front.at[i], front.at[i + 1], &front);
   WH_FREE(front);
+}
+
+/* A point of a cut: a new one if there is room, else one close by, else -1. */
+static int point_of_cut(filler *in, wh_vec3 at) {
+  const wh_triangulation *plane = &in->contour.plane;
+  wh_uv point = in_plane(in, at);
+  wh_vec3 place = wh_v3(point.u, point.v, 0);
+  double size = wh_web_size_at(in->web, at), nearest = POINT_CLEARANCE * size;
+  int holder = wh_triangulation_locate(plane, point, WH_LAST(plane->triangle_of)),
+      found = add_if_clear(in, place, holder, size);
+  if (found >= 0) in->web->knots.at[in->knot_of.at[found]].kind = WH_KNOT_FIXED;
+  for (int k = 0, added = found; k < 3 && added < 0 && holder >= 0; k++) {
+    int corner = plane->triangles.at[holder].corner[k];
+    if (wh_distance(point_of(plane, corner), place) < nearest) found = corner;
+    nearest = wh_min(nearest, wh_distance(point_of(plane, corner), place));
+  }
+  return found;
+}
+
+/* A cut is left out where it is not already a side: there it would pass close to a point, and make slivers.
+ */
+static void add_cut(filler *in, int from, int to) {
+  wh_triangulation *plane = &in->contour.plane;
+  int side = from >= 0 && to >= 0 ? wh_triangulation_side(plane, from, to) : -1;
+  if (side < 0 || plane->triangles.at[side / 3].tag[side % 3] >= 0 ||
+      plane->triangles.at[side / 3].winding != 1)
+    return;
+  wh_triangulation_constrain(plane, from, to, 0, 0);
+  for (int hand = 0; hand < 2; hand++) {
+    wh_web_add_rim(in->web, &in->loose, in->knot_of.at[from], in->knot_of.at[to], (wh_rim){0, {hand, !hand}});
+    push_side(&in->cut_sides, from, to);
+    WH_SWAP(from, to);
+  }
+}
+
+static wh_status cut_along_medial_axis(filler *in) {
+  wh_chains chains = {0};
+  wh_status status = wh_find_medial_cuts(in->web, &chains);
+  for (int chain = 0, i = 0; chain < chains.ends.count; chain++) {
+    for (int last = -1; i < chains.ends.at[chain]; i++) {
+      int point = point_of_cut(in, chains.points.at[i]);
+      add_cut(in, last, point);
+      last = point;
+    }
+  }
+  WH_FREE(chains.points);
+  WH_FREE(chains.ends);
+  return status;
 }
 
 static bool ask_for_cuts(const filler *in, int failures, wh_cuts *cuts) {
@@ -179,14 +249,19 @@ static bool ask_for_cuts(const filler *in, int failures, wh_cuts *cuts) {
   return cuts->count > before;
 }
 
-static void take_triangles(filler *in) {
+static wh_status take_triangles(filler *in) {
+  const wh_wireframe *wires = in->web->wires;
   const wh_triangulation *plane = &in->contour.plane;
   WH_RESIZE(in->knot_of, plane->points.count);
   for (int i = 0; i < in->contour.points.count; i++) in->knot_of.at[in->contour.placed.at[i]] = i;
-  add_inner_points(in);
+  bool medial = wires->options.method == WH_METHOD_MEDIAL &&
+                !wh_layout_needs_triangles(wires->layout, wires->topology, in->web->face);
+  wh_status status = medial ? cut_along_medial_axis(in) : WH_OK;
+  if (wires->options.method != WH_METHOD_COARSEST) add_inner_points(in);
   for (int i = 0; i < plane->triangles.count; i++)
     for (int k = 0; k < 3 && plane->triangles.at[i].winding == 1; k++)
       WH_PUSH(in->loose.corners, in->knot_of.at[plane->triangles.at[i].corner[k]]);
+  return status;
 }
 
 static wh_transform frame_of(const wh_wireframe *wires, int face) {
@@ -198,20 +273,21 @@ static wh_transform frame_of(const wh_wireframe *wires, int face) {
                         wh_step(center, normal, wh_dot(wh_sub(form->frame.origin, center), normal))};
 }
 
-bool wh_web_start_flat(wh_web *web, int failures, wh_cuts *cuts, wh_vec3 *place) {
+wh_status wh_web_start_flat(wh_web *web, int failures, wh_cuts *cuts, wh_vec3 *place, bool *filled) {
   filler in = {web, frame_of(web->wires, web->face), .knot_of_node = {.width = 1},
                .loose = {.rim_of = {.width = 2}}};
   add_boundary(&in);
-  bool filled = wh_contour_fill(&in.contour);
-  if (!filled && in.contour.culprits.count) {
+  *filled = wh_contour_fill(&in.contour);
+  if (!*filled && in.contour.culprits.count) {
     *place = web->knots.at[in.contour.strokes.at[in.contour.culprits.at[0]].from].at;
-    filled = !ask_for_cuts(&in, failures, cuts) && wh_contour_untangle(&in.contour);
+    *filled = !ask_for_cuts(&in, failures, cuts) && wh_contour_untangle(&in.contour);
   }
-  if (filled) take_triangles(&in);
-  filled = wh_web_join(web, &in.loose);
+  wh_status status = *filled ? take_triangles(&in) : WH_OK;
+  *filled = wh_web_join(web, &in.loose);
   wh_contour_free(&in.contour);
   wh_map_free(&in.knot_of_node);
   WH_FREE(in.knot_of);
   WH_FREE(in.flood);
-  return filled;
+  WH_FREE(in.cut_sides);
+  return status;
 }

@@ -9,6 +9,8 @@ static const double SPHERE_SIZE = 0.8;
  * there its normals are mostly noise. On a rough face the share of the size is larger, and steps over
  * details. */
 static const double SHORTEST_OF_SIZE = 0.05, SHORTEST_OF_FACE = 0.02, ROUGH_SHORTEST = 0.25;
+/* Nor are sides within this many times the face's tolerance, unless that is large for the size. */
+static const double SHORTEST_TOLERANCES = 4;
 /* The centre of a triangle sags a third more than its sides. */
 static const double SAG_SHARE = 0.7;
 /* On a rough face an exact normal counts only within this cosine of the triangles' own. */
@@ -25,16 +27,35 @@ static bool is_faceted(const wh_topology *topology, const wh_entity *face) {
   return false;
 }
 
+static double tolerance_of(const wh_brep *brep, const wh_entity *face) {
+  double most = 0;
+  for (int i = 0; i < face->pieces.count; i++) {
+    const wh_patch *patch = &brep->patches.at[face->pieces.at[i].id];
+    for (int ring = 0; ring < patch->rings.count; ring++) {
+      for (int k = 0; k < patch->rings.at[ring].count; k++) {
+        const wh_trim *trim = &patch->rings.at[ring].at[k];
+        const wh_segment *segment = &brep->segments.at[trim->segment];
+        most = wh_max(most,
+                      wh_max(segment->tolerance, brep->points.at[segment->point[trim->reversed]].tolerance));
+      }
+    }
+  }
+  return most;
+}
+
 wh_web wh_web_new(const wh_wireframe *wires, int face) {
   const wh_topology *topology = wires->topology;
   const wh_entity *entity = &topology->entities.at[face];
   const wh_form *form = wh_entity_form(topology, face);
   wh_form_kind kind = form ? form->kind : WH_FORM_SPLINE;
-  double turn = wires->turn[face] * (wires->options.angle > 0 ? 1.01 : INNER_TURN);
+  int scale = wires->layout->pattern[face] == WH_PATTERN_PAVED ? 2 : 1;
+  double turn = scale * wires->turn[face] * (wires->options.angle > 0 ? 1.01 : INNER_TURN);
   wh_web web = {
       .wires = wires, .face = face, .flat = kind == WH_FORM_PLANE, .analytic = kind < WH_FORM_SPLINE};
   web.rough = !web.analytic && (entity->pieces.count > 1 || is_faceted(topology, entity));
-  web.largest = wh_sizes_largest(wires->sizes);
+  web.scale = scale;
+  web.tolerance = tolerance_of(&topology->brep, entity);
+  web.largest = scale * wh_sizes_largest(wires->sizes);
   if (kind == WH_FORM_SPHERE) web.largest = wh_min(web.largest, SPHERE_SIZE * form->radius * turn);
   web.bend = 2 * sin(turn / 2);
   web.upright = cos(wh_max(0.6 * turn, 20 * WH_DEGREE));
@@ -42,6 +63,8 @@ wh_web wh_web_new(const wh_wireframe *wires, int face) {
                         SHORTEST_OF_FACE * wh_box_diagonal(wh_entity_box(topology, face)));
   if (web.rough) web.shortest = ROUGH_SHORTEST * web.largest;
   if (web.analytic || wires->options.angle > 0 || wires->options.deviation > 0) web.shortest /= 16;
+  web.shortest =
+      wh_max(web.shortest, wh_min(SHORTEST_TOLERANCES * web.tolerance, SHORTEST_OF_SIZE * web.largest));
   return web;
 }
 
@@ -115,11 +138,11 @@ wh_site wh_web_project(const wh_web *web, wh_vec3 point, const wh_knot *near, co
 }
 
 double wh_web_size_at(const wh_web *web, wh_vec3 at) {
-  return wh_min(web->largest, wh_wireframe_size(web->wires, web->face, at));
+  return wh_min(web->largest, web->scale * wh_wireframe_size(web->wires, web->face, at));
 }
 
 wh_knot wh_web_knot_at(const wh_web *web, wh_vec3 at, wh_knot_kind kind, int node) {
-  double deviation = web->wires->options.deviation;
+  double deviation = web->scale * web->scale * web->wires->options.deviation;
   return (wh_knot){.at = at,
                    .size = wh_web_size_at(web, at),
                    .sag = deviation > 0 ? SAG_SHARE * deviation : INFINITY,

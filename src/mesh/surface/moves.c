@@ -6,6 +6,8 @@ static const double COLLAPSE_QUALITY = 0.45, COLLAPSE_SHARE = 0.7;
 static const double FLIP_GAIN = 1.001, COLLAPSE_GAIN = 1.1, SPLIT_GAIN = 1.4;
 /* Smoothing evens out sizes while the quality stays above this; below it, it serves the worst triangle. */
 static const double GOOD_QUALITY = 0.7;
+/* Knots that were set out in squares for paving stay there above this quality. */
+static const double SQUARE_QUALITY = 0.6;
 /* A knot is at rest when it would move by less than this share of its sides. */
 static const double AT_REST = 0.04;
 /* Below this quality a triangle is mended even if a side gets too long, which a split then mends in turn. */
@@ -104,6 +106,7 @@ static bool collapse_passes(const wh_web *web, int gone, outcome after, double b
 static bool may_go(const wh_web *web, int side, int end, wh_motive motive) {
   wh_knot_kind kind = knot_of(web, end)->kind;
   if (web->twin.at[side] < 0) return kind == WH_KNOT_PASSING;
+  if (wh_norm2(knot_of(web, end)->nudge) > 0) return false;
   return kind == WH_KNOT_FREE ||
          (kind == WH_KNOT_HELD && motive != WH_FOR_SIZE && worst_in_fan(web, end) < DIRE_QUALITY);
 }
@@ -111,6 +114,7 @@ static bool may_go(const wh_web *web, int side, int end, wh_motive motive) {
 static void replace_knot(wh_web *web, int index, const wh_knot *moved) {
   wh_knot *knot = knot_of(web, index);
   knot->at = moved->at;
+  knot->nudge = moved->nudge;
   knot->site = moved->site;
   knot->normal = moved->normal;
   knot->exact_normal = moved->exact_normal;
@@ -194,6 +198,9 @@ bool wh_try_split(wh_web *web, int side, wh_motive motive) {
   int ring[4] = {wh_next_side(side), wh_last_side(side), wh_next_side(back), wh_last_side(back)};
   const wh_knot *a = wh_side_knot(web, side), *b = wh_side_knot(web, back);
   if (motive == WH_FOR_SIZE && is_outdone_by_rim(web, ring, wh_gauge_side(web, a, b))) return false;
+  bool for_length =
+      motive == WH_FOR_SIZE && 2 * wh_distance(a->at, b->at) > WH_LONG_SIDE * (a->size + b->size);
+  if (motive != WH_BY_FORCE && !for_length && wh_is_calm(web->wires->lessons, a->at, b->at)) return false;
   wh_knot knot = wh_web_knot_near(web, wh_expected_middle(a, b), a, b);
   if (wh_max(wh_distance(knot.at, a->at), wh_distance(knot.at, b->at)) > 0.95 * wh_distance(a->at, b->at))
     return false;
@@ -259,6 +266,7 @@ static bool serve_worst(wh_web *web, int index, int side) {
 /* The goal is the centre of the fan's area, weighted by the density of knots. */
 bool wh_try_smooth(wh_web *web, int knot) {
   const wh_knot *a = knot_of(web, knot);
+  if (wh_norm2(a->nudge) > 0) return false;
   wh_vec3 pull = {{0}};
   double weights = 0, shortest2 = INFINITY;
   int worst_side = a->out;
@@ -271,7 +279,8 @@ bool wh_try_smooth(wh_web *web, int knot) {
     shortest2 = wh_min(shortest2, wh_norm2(first));
     if (web->quality.at[side / 3] < web->quality.at[worst_side / 3]) worst_side = side;
   }
-  if (weights == 0) return false;
+  if (weights == 0 || (web->scale > 1 && web->flat && web->quality.at[worst_side / 3] > SQUARE_QUALITY))
+    return false;
   wh_vec3 by = wh_reject(wh_scale(pull, 1 / weights), a->normal);
   double worst = web->quality.at[worst_side / 3], least = wh_min(worst, GOOD_QUALITY);
   if (wh_norm2(by) > AT_REST * AT_REST * shortest2 && try_move(web, knot, by, least)) return true;

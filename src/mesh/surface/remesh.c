@@ -7,9 +7,20 @@
  * for. */
 #define POOR_QUALITY TUNE("POOR", 0.6)
 #define BAD_QUALITY TUNE("BAD", 0.3)
+/* Where knots are set out in squares, sides may be this much longer. */
+static const double SQUARE_DIAGONAL = 1.3;
+/* In the coarsest mesh the size at the rim is this many times its lines. */
+static const double COARSEST_SIZE = 1.5;
 /* After a press, sides may sag this share of what the pressed one did. */
 static const double PRESSED_SAG = 0.7;
-enum { SIZING_PASSES = 60, SETTLED_PASSES = 3, POLISHING_PASSES = 4, FLIP_SWEEPS = 30, RIM_PASSES = 12 };
+enum {
+  RELAXING_SWEEPS = 8,
+  SIZING_PASSES = 60,
+  SETTLED_PASSES = 3,
+  POLISHING_PASSES = 4,
+  FLIP_SWEEPS = 30,
+  RIM_PASSES = 12
+};
 
 static bool is_stirred(const wh_web *web, int side, int since) {
   return web->corner.at[side] >= 0 && web->twin.at[side] < side &&
@@ -76,6 +87,7 @@ static int resize_all(wh_web *web, int since) {
   for (int side = 0; side < web->corner.count; side++) {
     if (!is_stirred(web, side, since) || web->twin.at[side] < 0) continue;
     double gauge = gauge_of(web, side);
+    if (web->scale > 1 && web->flat && gauge > 1) gauge /= SQUARE_DIAGONAL;
     if (gauge < 1 / WH_LONG_SIDE) put_on_agenda(&too_short, web, side, gauge);
     if (gauge > WH_LONG_SIDE) put_on_agenda(&too_long, web, side, -gauge);
   }
@@ -167,6 +179,25 @@ static wh_status check_limits(const wh_web *web) {
                  web->face, WH_XYZ(web->knots.at[0].at), limit);
 }
 
+/* For the coarsest mesh, sizes solve Laplace's equation between the lengths of the lines. */
+static void relax_sizes(wh_web *web) {
+  for (int i = 0; i < RELAXING_SWEEPS * web->knots.count; i++) {
+    wh_knot *knot = &web->knots.at[i % web->knots.count];
+    double sum = 0, weights = 0;
+    for (int side = knot->out; side >= 0; side = wh_fan_next(web, side)) {
+      const wh_knot *head = wh_side_knot(web, wh_next_side(side)),
+                    *apex = wh_side_knot(web, wh_last_side(side));
+      double lengths[2] = {wh_distance(knot->at, head->at), wh_distance(knot->at, apex->at)};
+      bool on_rim[2] = {web->twin.at[side] < 0, web->twin.at[wh_last_side(side)] < 0},
+           inside = web->twin.at[knot->out] >= 0;
+      sum += inside ? head->size / lengths[0]
+                    : COARSEST_SIZE * (on_rim[0] * lengths[0] + on_rim[1] * lengths[1]);
+      weights += inside ? 1 / lengths[0] : on_rim[0] + on_rim[1];
+    }
+    if (sum > 0 && isfinite(sum)) knot->size = wh_min(sum / weights, wh_web_size_at(web, knot->at));
+  }
+}
+
 /* Passes go on while they change a fair share of the knots, and a few times more. */
 static wh_status reach_sizes(wh_web *web, int since, bool *sound) {
   wh_status status = WH_OK;
@@ -176,6 +207,7 @@ static wh_status reach_sizes(wh_web *web, int since, bool *sound) {
     flip_all(web, since);
     int passing = drop_passing(web, stuck >= 2 ? drop_by_force : drop_gently, &dropped);
     stuck = passing && (!dropped || pass > SIZING_PASSES - RIM_PASSES) ? stuck + 1 : 0;
+    if (web->wires->options.method == WH_METHOD_COARSEST) relax_sizes(web);
     int changes = resize_all(web, since);
     if (changes) flip_all(web, web->clock);
     smooth_all(web, since);

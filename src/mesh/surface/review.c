@@ -14,9 +14,10 @@ static const double CUSP_ANGLE = 12 * WH_DEGREE;
 /* A line beside a triangle of less than this mean ratio is cut, down to this share of the size. */
 #define NEEDLE TUNE("NEEDLE", 0.08)
 #define NEEDLE_FLOOR TUNE("NFLOOR", 0.3)
-/* How far a curved triangle may miss the surface, over its region's depth and over its own length. */
-static const double MISS_OF_DEPTH = 0.01, MISS_OF_LENGTH = 0.002, ROUGH_MISS_OF_LENGTH = 0.04,
-                    MOST_MISS_OF_LENGTH = 0.05;
+/* The coarsest mesh has no sizes to keep its elements in shape, so there the bar is higher. */
+static const double COARSEST_NEEDLE = 0.3, COARSEST_FLOOR = 0.002;
+/* How far a curved triangle may miss a free form, over the size; or a rough face, over its own length. */
+static const double MISS_OF_SIZE = 0.006, ROUGH_MISS = 0.04;
 /* Normals may turn this much more along a line than along an inner side. */
 static const double RIM_BEND = 1.2;
 
@@ -41,6 +42,8 @@ wh_vec3 wh_side_bulge(const wh_web *web, int side) {
 bool wh_remedy_side(const wh_web *web, int side, wh_vec3 facing, wh_remedies *remedies) {
   const wh_rim *rim = wh_side_rim(web, side);
   double length = wh_distance(wh_side_knot(web, side)->at, wh_side_knot(web, wh_next_side(side))->at);
+  if (wh_is_calm(web->wires->lessons, wh_side_knot(web, side)->at, wh_side_knot(web, wh_next_side(side))->at))
+    return false;
   if (!rim) {
     WH_PUSH(remedies->presses, wh_side_tail(web, side));
     WH_PUSH(remedies->presses, wh_side_head(web, side));
@@ -108,7 +111,7 @@ static bool remedy_distortion(const wh_web *web, const element *triangle, wh_rem
 
 static bool is_distorted(const wh_web *web, const element *triangle) {
   double tilt = wh_gauge_tilt(triangle->corners[0], triangle->corners[1], triangle->corners[2]);
-  double angle = web->rough ? 0 : web->wires->options.angle;
+  double angle = web->rough ? 0 : web->scale * web->wires->options.angle;
   if (tilt < (angle > 0 ? cos(angle) : web->rough ? 0.2 : LEAST_TILT)) return true;
   if (wh_norm2(triangle->bulges[0]) + wh_norm2(triangle->bulges[1]) + wh_norm2(triangle->bulges[2]) == 0)
     return false;
@@ -118,7 +121,8 @@ static bool is_distorted(const wh_web *web, const element *triangle) {
 }
 
 static bool misses_surface(const wh_web *web, const element *triangle) {
-  double length = triangle->lengths[triangle->longest], deviation = web->wires->options.deviation, gaps = 0;
+  double length = triangle->lengths[triangle->longest],
+         deviation = web->scale * web->scale * web->wires->options.deviation, gaps = 0;
   if (web->flat || (web->analytic && deviation <= 0) || length < 2 * web->shortest) return false;
   wh_vec3 flat_centre = {{0}}, centre = {{0}};
   for (int k = 0; k < 3; k++) {
@@ -128,20 +132,25 @@ static bool misses_surface(const wh_web *web, const element *triangle) {
   }
   wh_vec3 on_surface = wh_web_project(web, centre, triangle->corners[0], triangle->corners[1]).at;
   if (deviation > 0 && wh_distance(on_surface, flat_centre) > deviation + gaps) return true;
-  double allowed = wh_clamp(MISS_OF_DEPTH * web->wires->depth[web->face], MISS_OF_LENGTH * length,
-                            MOST_MISS_OF_LENGTH * length);
-  if (web->rough) allowed = wh_max(allowed, ROUGH_MISS_OF_LENGTH * length);
+  double allowed =
+      web->rough ? ROUGH_MISS * length : wh_min(MISS_OF_SIZE * web->largest, ROUGH_MISS * length);
   return wh_distance(on_surface, centre) > allowed + gaps;
+}
+
+static bool is_matched(const wh_web *web, int side) {
+  return web->wires->divisions[wh_side_rim(web, side)->edge].matched;
 }
 
 static bool is_needle(const wh_web *web, const element *triangle, int k) {
   const double *lengths = triangle->lengths;
   double squares = lengths[0] * lengths[0] + lengths[1] * lengths[1] + lengths[2] * lengths[2];
-  if (2 * sqrt(3) * wh_norm(triangle->area) >= NEEDLE * squares ||
+  bool coarsest = web->wires->options.method == WH_METHOD_COARSEST;
+  if (2 * sqrt(3) * wh_norm(triangle->area) >= (coarsest ? COARSEST_NEEDLE : NEEDLE) * squares ||
       lengths[k] < 0.7 * lengths[triangle->longest])
     return false;
-  return web->wires->depth[web->face] > 0 &&
-         lengths[k] > 2 * NEEDLE_FLOOR * wh_size_at(web->wires->sizes, web->face, triangle->places[k]);
+  return !is_matched(web, triangle->first + k) && !has_cusp(web, triangle) &&
+         lengths[k] > 2 * (coarsest ? COARSEST_FLOOR : NEEDLE_FLOOR) *
+                          wh_size_at(web->wires->sizes, web->face, triangle->places[k]);
 }
 
 static bool twists(const wh_web *web, const element *triangle, int k) {

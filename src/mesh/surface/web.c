@@ -109,6 +109,7 @@ static void separate_fans(wh_web *web) {
     int knot = web->corner.at[first], start = fan_start(web, first);
     if (web->knots.at[knot].out >= 0) {
       WH_PUSH(web->knots, web->knots.at[knot]);
+      WH_LAST(web->knots).copy_of = knot + 1;
       knot = web->knots.count - 1;
     }
     web->knots.at[knot].out = start;

@@ -21,7 +21,9 @@ typedef struct {
   double size, sag;     /* the length wanted of its sides, and how far they may be from the surface */
   wh_vec3 exact_normal; /* of the surface itself */
   wh_site site;         /* on the face; not kept on a flat one */
+  wh_vec3 nudge;        /* by which it was moved off the model */
   wh_knot_kind kind;
+  int copy_of; /* one more than the knot that it was parted from, on a slit; else 0 */
   int node;    /* in the wireframe, or -1 */
   int out;     /* a side that starts here; on the rim, the rim's */
   int touched; /* the web's clock when its fan last changed */
@@ -38,12 +40,14 @@ typedef struct {
   const wh_wireframe *wires;
   int face;
   bool flat;
-  bool analytic;   /* a plane, cylinder, cone, sphere or torus */
-  bool rough;      /* faceted, or a composite of different surfaces: its exact normals may mislead */
-  double largest;  /* size */
-  double bend;     /* how far apart the unit normals at the ends of a side may be */
-  double shortest; /* no shorter side is split to follow the surface */
-  double upright;  /* a triangle loses quality below this cosine of its normal with a corner's */
+  int scale;        /* 2 where the triangles are to be quartered, else 1 */
+  bool analytic;    /* a plane, cylinder, cone, sphere or torus */
+  bool rough;       /* faceted, or a composite of different surfaces: its exact normals may mislead */
+  double tolerance; /* the most that the face's segments and points state */
+  double largest;   /* size */
+  double bend;      /* how far apart the unit normals at the ends of a side may be */
+  double shortest;  /* no shorter side is split to follow the surface */
+  double upright;   /* a triangle loses quality below this cosine of its normal with a corner's */
   int clock;
   WH_ARRAY(wh_knot) knots;
   WH_ARRAY(wh_rim) rims;
@@ -85,6 +89,10 @@ static inline int wh_fan_next(const wh_web *web, int side) {
   return next < 0 || next == wh_side_knot(web, side)->out ? -1 : next;
 }
 static inline bool wh_knot_moves(const wh_knot *knot) { return knot->kind <= WH_KNOT_HELD; }
+
+static inline int wh_web_original(const wh_web *web, int knot) {
+  return web->knots.at[knot].copy_of ? web->knots.at[knot].copy_of - 1 : knot;
+}
 
 /* A side between two knots, whichever way it runs, or -1. */
 int wh_web_side_between(const wh_web *web, int a, int b);

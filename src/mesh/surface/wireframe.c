@@ -3,8 +3,8 @@
 #include "mesh/surface/wireframe.h"
 
 #include "base/parallel.h"
+#include "mesh/surface/matching.h"
 #include "mesh/surface/spacing.h"
-#include "mesh/surface/turn.h"
 
 /* Around the lines of an edge with n of them, the size starts at LOOSENESS + LONE_LOOSENESS / n of their
  * length. */
@@ -14,6 +14,10 @@
 #define FINEST_GRADING TUNE("FINEST", 0.02)
 /* Lines are not cut for their shape below this share of the diagonal, or this many times their ends' gaps. */
 static const double SHORTEST_SHARE = 1e-6, SHORTEST_GAPS = 4;
+/* The widest arc on one side of an element: in a solid, where it only has to stay valid; on sheets and wires,
+ * whose elements are cheap; and where the elements are flat. */
+#define SOLID_TURN (TUNE("WIDEST", 75) * WH_DEGREE)
+static const double SHEET_TURN = 45 * WH_DEGREE, WIDEST_TURN = 90 * WH_DEGREE, FLAT_TURN = 30 * WH_DEGREE;
 /* A cut keeps this share of a line from its ends. */
 static const double CUT_MARGIN = 0.15;
 
@@ -25,6 +29,37 @@ typedef struct {
 
 double wh_wireframe_size(const wh_wireframe *wires, int entity, wh_vec3 point) {
   return wh_spread_at(&wires->grading, point, wh_size_at(wires->sizes, entity, point));
+}
+
+static double widest_turn(const wh_mesh_options *options, bool in_solid, bool paved) {
+  double most = paved ? WIDEST_TURN / 2 : in_solid ? SOLID_TURN : WIDEST_TURN;
+  if (options->angle > 0) return wh_min(options->angle, most);
+  if (options->order < 2 && !options->for_solver) return FLAT_TURN;
+  return in_solid || options->method == WH_METHOD_COARSEST ? most : SHEET_TURN;
+}
+
+static void take_limits_from_faces(wh_wireframe *wires) {
+  const wh_topology *topology = wires->topology;
+  wh_ints edges = {0};
+  for (int i = 0; i < topology->all[WH_FACE].count; i++) {
+    int face = topology->all[WH_FACE].at[i];
+    bool paved = wires->layout->pattern[face] == WH_PATTERN_PAVED;
+    double turn =
+        widest_turn(&wires->options, wh_layout_needs_triangles(wires->layout, topology, face), paved);
+    wires->turn[face] = turn =
+        wires->lessons->turn[face] > 0 ? wh_min(turn, wires->lessons->turn[face]) : turn;
+    edges.count = 0;
+    wh_topology_adjacent(topology, face, WH_EDGE, &edges);
+    for (int k = 0; k < edges.count; k++) {
+      int edge = edges.at[k];
+      wires->turn[edge] = wires->turn[edge] > 0 ? wh_min(wires->turn[edge], turn) : turn;
+      wires->divisions[edge].halved |= paved;
+    }
+  }
+  for (int i = 0; i < topology->all[WH_EDGE].count; i++)
+    if (wires->turn[topology->all[WH_EDGE].at[i]] == 0)
+      wires->turn[topology->all[WH_EDGE].at[i]] = widest_turn(&wires->options, false, false);
+  WH_FREE(edges);
 }
 
 static void add_vertex_nodes(wh_wireframe *wires) {
@@ -58,6 +93,11 @@ static wh_status lay_track(void *context, int index, int thread) {
     return wh_fail(WH_INVALID, "edge %d at " WH_POINT_FORMAT " has no length; collapse it", id,
                    WH_XYZ(wh_box_center(wh_entity_box(wires->topology, id))));
   division->shortest = SHORTEST_SHARE * wires->topology->diagonal;
+  for (int i = 0; i < edge->pieces.count; i++) {
+    double tolerance = wires->topology->brep.segments.at[edge->pieces.at[i].id].tolerance;
+    division->shortest =
+        wh_max(division->shortest, wh_min(SHORTEST_GAPS * tolerance, division->track.length / 8));
+  }
   for (int end = 0; end < edge->down.count; end++) {
     wh_vec3 on_curve = wh_track_site(&division->track, end * division->track.length).at;
     double gap = wh_distance(on_curve, wires->topology->entities.at[edge->down.at[end].id].at);
@@ -90,9 +130,12 @@ static wh_status prescribe(builder *in, int edge, const wh_attribute *divisions)
   int count = (int)wh_attribute_number(divisions, WH_KEY_COUNT, 1);
   double bias = wh_attribute_number(divisions, WH_KEY_BIAS, 1);
   wh_vec3 start = wh_track_site(track, 0).at, end = wh_track_site(track, track->length).at;
-  if (count < in->least[edge])
-    return wh_fail(WH_INVALID, "edge %d at " WH_POINT_FORMAT " needs at least %d divisions, not %d", edge,
-                   WH_XYZ(start), in->least[edge], count);
+  int least = in->least[edge] << division->halved;
+  if (count < least || (division->halved && count % 2))
+    return wh_fail(WH_INVALID,
+                   "edge %d at " WH_POINT_FORMAT " cannot have %d divisions: it needs at least %d%s", edge,
+                   WH_XYZ(start), count, least,
+                   division->halved ? ", and an even number beside quadrilaterals that are not mapped" : "");
   /* Without a first end it is the lower one along the edge's main axis, so that parallel edges agree. */
   wh_vec3 run = wh_sub(end, start), from = divisions->values[WH_KEY_FROM].vector;
   int axis = fabs(run.y) > fabs(run.x);
@@ -111,7 +154,12 @@ static wh_status space_edge(void *context, int index, int thread) {
   int edge = in->wires->topology->all[WH_EDGE].at[index];
   const wh_attribute *divisions = wh_problem_find(in->wires->problem, WH_ATTR_DIVISIONS, edge);
   if (divisions) return prescribe(in, edge, divisions);
-  return wh_space_edge(in->wires, edge, in->least[edge], &in->places[edge]);
+  bool halved = in->wires->divisions[edge].halved;
+  wh_reals *places = &in->places[edge];
+  wh_status status = wh_space_edge(
+      in->wires, edge, wh_imax(in->least[edge] << halved, in->wires->lessons->least[edge]), places);
+  if (!status && halved && places->count % 2 == 0) wh_space_again(places, places->count);
+  return status;
 }
 
 static void spread_from_lines(wh_wireframe *wires, int edge, const wh_reals *places) {
@@ -129,12 +177,13 @@ static void spread_from_lines(wh_wireframe *wires, int edge, const wh_reals *pla
 static void set_middle(const wh_wireframe *wires, wh_division *division, int line) {
   wh_station *from = &division->stations.at[line], *to = from + 1;
   double along = (from->along + to->along) / 2, reach = (to->along - from->along) / 4;
-  from->middle = wh_track_site(&division->track, along);
+  from->middle = wh_track_site(&division->track, from->middle_along = along);
   if (division->track.straight) return;
   /* The track's distances are approximate, and a middle off centre distorts the element. */
   double lead = wh_distance(from->middle.at, wh_station_point(wires, to)) -
                 wh_distance(from->middle.at, wh_station_point(wires, from));
-  from->middle = wh_track_site(&division->track, along + wh_clamp(lead / 2, -reach, reach));
+  from->middle_along += wh_clamp(lead / 2, -reach, reach);
+  from->middle = wh_track_site(&division->track, from->middle_along);
 }
 
 static int add_edge_node(wh_wireframe *wires, int edge, double along) {
@@ -145,13 +194,16 @@ static int add_edge_node(wh_wireframe *wires, int edge, double along) {
 static void add_stations(wh_wireframe *wires, int edge, const wh_reals *places) {
   wh_division *division = &wires->divisions[edge];
   const wh_uses *ends = &wires->topology->entities.at[edge].down;
-  for (int i = 0, last = places->count - 1; i <= last; i++) {
+  for (int i = 0, last = places->count - 1; i <= last; i += 1 + division->halved) {
     int node = ends->count && (i == 0 || i == last) ? wires->node_of[ends->at[i ? ends->count - 1 : 0].id]
                : i == last                          ? division->stations.at[0].node
                                                     : add_edge_node(wires, edge, places->at[i]);
     WH_PUSH(division->stations, (wh_station){.along = places->at[i], .node = node});
   }
-  for (int i = 0; i + 1 < places->count; i++) set_middle(wires, division, i);
+  for (int i = 0; i + 1 < division->stations.count; i++) {
+    set_middle(wires, division, i);
+    if (division->halved) division->stations.at[i].middle_along = places->at[2 * i + 1];
+  }
 }
 
 static wh_status divide_edges(builder *in) {
@@ -163,32 +215,39 @@ static wh_status divide_edges(builder *in) {
   find_least_counts(in);
   status = wh_parallel_for(edges->count, space_edge, in);
   if (status) return status;
-  for (int i = 0; i < edges->count; i++) spread_from_lines(wires, edges->at[i], &in->places[edges->at[i]]);
+  for (int i = 0; i < edges->count && wires->options.method != WH_METHOD_COARSEST; i++)
+    spread_from_lines(wires, edges->at[i], &in->places[edges->at[i]]);
   wh_spread_index(&wires->grading);
   if (wires->grading.sources.count) status = wh_parallel_for(edges->count, space_edge, in);
+  if (!status) status = wh_match_edges(wires, in->places);
   for (int i = 0; i < edges->count && !status; i++)
     add_stations(wires, edges->at[i], &in->places[edges->at[i]]);
   return status;
 }
 
 wh_status wh_wireframe_build(const wh_problem *problem, const wh_mesh_options *options, const wh_sizes *sizes,
-                             wh_wireframe *wires) {
+                             const wh_layout *layout, const wh_lessons *lessons, wh_wireframe *wires) {
   const wh_topology *topology = problem->topology;
   int entities = topology->entities.count;
   *wires = (wh_wireframe){.problem = problem,
                           .topology = topology,
                           .options = *options,
                           .sizes = sizes,
+                          .layout = layout,
+                          .lessons = lessons,
+                          .steps = WH_NEW(wh_reals, layout->grids.count),
                           .grading = {.gradient = wh_sizes_gradient(sizes) * TUNE("GRAD", 1.2)},
                           .node_of = WH_NEW(int, entities),
                           .divisions = WH_NEW(wh_division, entities),
                           .turn = WH_NEW(double, entities),
-                          .depth = WH_NEW(double, entities),
+
                           .leg_of = WH_NEW(int, topology->brep.segments.count),
                           .along_of = WH_NEW(double, topology->brep.points.count)};
   for (int i = 0; i < topology->brep.segments.count; i++) wires->leg_of[i] = -1;
   add_vertex_nodes(wires);
-  wh_choose_turns(wires);
+  take_limits_from_faces(wires);
+  wires->divisions[0] = (wh_division){.track = {.straight = true}, .frozen = true};
+  for (int end = 0; end < 2; end++) WH_PUSH(wires->divisions[0].stations, (wh_station){.along = end});
   builder in = {wires, WH_NEW(wh_reals, entities), WH_NEW(int, entities)};
   wh_status status = divide_edges(&in);
   for (int id = 0; id < entities; id++) WH_FREE(in.places[id]);
@@ -207,7 +266,8 @@ void wh_wireframe_free(wh_wireframe *wires) {
   free(wires->node_of);
   free(wires->divisions);
   free(wires->turn);
-  free(wires->depth);
+  for (int i = 0; i < wires->layout->grids.count; i++) WH_FREE(wires->steps[i]);
+  free(wires->steps);
   free(wires->leg_of);
   free(wires->along_of);
 }
@@ -235,6 +295,30 @@ wh_cut wh_cut_facing(const wh_wireframe *wires, int edge, int line, wh_vec3 poin
   return (wh_cut){edge, from->along + t * (to->along - from->along)};
 }
 
+void wh_take_cuts(wh_cuts *all, wh_cuts *taken) {
+  for (int i = 0; i < taken->count; i++) WH_PUSH(*all, taken->at[i]);
+  WH_FREE(*taken);
+}
+
+void wh_wireframe_halve(wh_wireframe *wires) {
+  const wh_ints *edges = &wires->topology->all[WH_EDGE];
+  for (int i = 0; i < edges->count; i++) {
+    wh_division *division = &wires->divisions[edges->at[i]];
+    if (!division->halved) continue;
+    int lines = division->stations.count - 1;
+    WH_RESIZE(division->stations, 2 * lines + 1);
+    wh_station *stations = division->stations.at;
+    for (size_t k = (size_t)lines; k > 0; k--) stations[2 * k] = stations[k];
+    for (size_t k = 0; k < (size_t)lines; k++) {
+      double along = stations[2 * k].middle_along;
+      stations[2 * k + 1] = (wh_station){.along = along, .node = add_edge_node(wires, edges->at[i], along)};
+    }
+    for (int line = 0; line < 2 * lines; line++) set_middle(wires, division, line);
+    division->halved = false;
+    division->matched = true;
+  }
+}
+
 int wh_wireframe_cut(wh_wireframe *wires, const wh_cuts *cuts) {
   int first_new = wires->nodes.count;
   wires->revision++;
@@ -243,7 +327,9 @@ int wh_wireframe_cut(wh_wireframe *wires, const wh_cuts *cuts) {
     wh_division *division = &wires->divisions[cut.edge];
     int line = wh_station_before(division, cut.along);
     const wh_station *from = &division->stations.at[line];
-    if (division->frozen || from[0].node >= first_new || from[1].node >= first_new) continue;
+    division->wanted_finer |= division->matched && !division->frozen;
+    if (division->frozen || division->matched || from[0].node >= first_new || from[1].node >= first_new)
+      continue;
     double joint = wh_track_nearest_joint(&division->track, cut.along),
            length = from[1].along - from[0].along;
     if (length < SHORTEST_SHARE * wires->topology->diagonal) continue;

@@ -1,0 +1,104 @@
+#include "mesh/surface/face.h"
+
+#include "mesh/surface/flat.h"
+#include "mesh/surface/grid.h"
+#include "mesh/surface/remesh.h"
+#include "mesh/surface/scaffold.h"
+#include <stdio.h>
+
+enum {
+  SCAFFOLD_LEVELS = 3,
+  MOST_FLAT_STARTS = 20,
+  PRESSING_ROUNDS = 4, /* between two rounds of cuts */
+  MOST_REVIEWS = 8     /* that may ask for cuts */
+};
+
+wh_face_work wh_face_work_new(const wh_wireframe *wires, int face) {
+  return (wh_face_work){.web = wh_web_new(wires, face),
+                        .prescribed = wires->layout->pattern[face] == WH_PATTERN_MAPPED,
+                        .trouble = wh_box_center(wh_entity_box(wires->topology, face))};
+}
+
+void wh_face_work_free(wh_face_work *face) {
+  wh_web_free(&face->web);
+  WH_FREE(face->quads);
+  WH_FREE(face->remedies.cuts);
+  WH_FREE(face->remedies.presses);
+}
+
+bool wh_face_is_due(const wh_face_work *face) {
+  if (!face->sound || face->remedies.presses.count) return true;
+  for (int i = 0; i < face->web.rims.count; i++)
+    if (face->web.wires->divisions[face->web.rims.at[i].edge].revision > face->revision) return true;
+  return false;
+}
+
+/* Makes a new web, and keeps it unless the old one is better. A curved face starts from a finer scaffold each
+ * time, and the last no longer trusts a free form's normals. */
+static wh_status start_again(wh_face_work *face) {
+  wh_web web = wh_web_new(face->web.wires, face->web.face);
+  wh_status status = WH_OK;
+  bool sound = false;
+  if (web.flat) status = wh_web_start_flat(&web, face->starts, &face->remedies.cuts, &face->trouble, &sound);
+  if (!web.flat) sound = wh_web_start_curved(&web, face->starts, &face->trouble);
+  web.rough |= ++face->starts == SCAFFOLD_LEVELS && !web.analytic;
+  if (sound && !status) status = wh_web_remesh(&web, &sound);
+  if (TUNE("TRACE", 0) && (!sound || wh_web_worst(&web) <= 0 || face->starts > 1))
+    fprintf(stderr, "face %d level %d sound %d worst %g knots %d rough %d analytic %d\n", web.face,
+            face->starts, sound, sound ? wh_web_worst(&web) : 0, web.knots.count, web.rough, web.analytic);
+  if (sound && (!face->sound || wh_web_worst(&web) > wh_web_worst(&face->web))) {
+    WH_SWAP(web, face->web);
+    face->sound = true;
+  }
+  wh_web_free(&web);
+  return status;
+}
+
+static wh_status apply_presses(wh_face_work *face) {
+  wh_ints *presses = &face->remedies.presses;
+  for (int i = 0; i < presses->count; i += 2) wh_web_press(&face->web, presses->at[i], presses->at[i + 1]);
+  presses->count = 0;
+  return wh_web_remesh(&face->web, &face->sound);
+}
+
+static wh_status curve_and_review(wh_face_work *face) {
+  wh_status status = WH_OK;
+  for (int round = 0; face->sound && !status; round++) {
+    wh_web_curve(&face->web);
+    face->remedies.cuts.count = 0;
+    if (face->reviews < MOST_REVIEWS) wh_web_review(&face->web, &face->remedies);
+    if (!face->remedies.presses.count || round == PRESSING_ROUNDS) break;
+    status = apply_presses(face);
+  }
+  face->remedies.presses.count = 0;
+  return status;
+}
+
+static bool should_start_again(const wh_face_work *face) {
+  if (face->starts >= (face->web.flat && !face->sound ? MOST_FLAT_STARTS : SCAFFOLD_LEVELS)) return false;
+  return !face->sound || wh_web_worst(&face->web) <= 0;
+}
+
+static wh_status work_freely(wh_face_work *face) {
+  wh_status status = face->sound ? apply_presses(face) : WH_OK;
+  do {
+    if (!status && should_start_again(face)) status = start_again(face);
+    if (!status) status = curve_and_review(face);
+  } while (!status && !face->remedies.cuts.count && should_start_again(face) && !face->web.flat);
+  face->reviews += face->sound && face->remedies.cuts.count;
+  if (status || face->sound || face->remedies.cuts.count) return status;
+  return wh_fail(
+      WH_FAILED,
+      "face %d cannot be meshed: its boundary crosses itself or does not close near " WH_POINT_FORMAT,
+      face->web.face, WH_XYZ(face->trouble));
+}
+
+wh_status wh_work_on_face(wh_face_work *face) {
+  face->revision = face->web.wires->revision;
+  face->unchecked = true;
+  if (!face->prescribed) return work_freely(face);
+  face->sound = true;
+  wh_status status = wh_web_map(&face->web, &face->quads);
+  if (!status) wh_web_curve(&face->web);
+  return status;
+}
