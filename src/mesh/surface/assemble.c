@@ -64,7 +64,7 @@ static void add_quads(assembler *in, wh_web *web, const wh_ints *quads) {
       const wh_knot *a = &web->knots.at[quads->at[first + k]],
                     *b = &web->knots.at[quads->at[first + (k + 1) % 4]];
       wh_mesh_set_middle(in->mesh, pair[0], pair[1],
-                         (wh_node){wh_web_project(web, wh_expected_middle(a, b), a, b), web->face});
+                         (wh_node){wh_web_land(web, wh_expected_middle(a, b), a, b, NULL), web->face});
     }
   }
 }

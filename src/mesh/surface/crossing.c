@@ -6,6 +6,7 @@
 
 /* A side that bulges into a region needs this many times its bulge to be free. */
 #define ROOM TUNE("ROOM", 1.5)
+#define ROOM_BEHIND TUNE("BEHIND", 0.01)
 /* Of two triangles that cross, each that bulges this share of the other's bulge or more is divided. */
 static const double SHARED_BLAME = 0.5;
 /* A node may be nudged by twice its faces' tolerance, or by this share of the size if that is more. In a calm
@@ -37,12 +38,13 @@ static int corners_on_side(const wh_facet *other, const wh_facet *facet, int sid
   return shared;
 }
 
-static bool lacks_room(const search *in, const wh_facet *facet, int side, wh_ints *near) {
+static bool lacks_room(const search *in, const wh_facet *facet, int side, bool behind, wh_ints *near) {
   wh_vec3 bulge = wh_side_bulge(web_of(in, facet), 3 * facet->triangle + side);
   double rise = wh_dot(bulge, wh_unit(wh_facet_area(facet)));
-  int region = in->skin.regions[facet->work][rise > 0];
+  wh_vec3 on_chord = wh_lerp(facet->at[side], facet->at[(side + 1) % 3], 0.5);
+  int region = in->skin.regions[facet->work][(rise > 0) != behind];
   if (!region || fabs(rise) < 1e-3 * wh_facet_extent(facet)) return false;
-  wh_vec3 from = wh_lerp(facet->at[side], facet->at[(side + 1) % 3], 0.5), to = wh_step(from, bulge, ROOM);
+  wh_vec3 from = on_chord, to = wh_step(from, bulge, behind ? -ROOM_BEHIND : ROOM);
   near->count = 0;
   wh_tree_along(in->skin.tree, from, to, near);
   for (int i = 0; i < near->count; i++) {
@@ -73,7 +75,8 @@ static wh_status check_face(void *context, int work, int thread) {
       if (wh_facets_cross(skin, own, other)) WH_PUSH(in->found[work], (finding){i, near.at[k], 0});
     }
     for (int k = 0; k < 3 && in->roomy && !web->flat; k++)
-      if (web->twin.at[3 * own->triangle + k] < 3 * own->triangle + k && lacks_room(in, own, k, &near))
+      if (web->twin.at[3 * own->triangle + k] < 3 * own->triangle + k &&
+          (lacks_room(in, own, k, false, &near) || lacks_room(in, own, k, true, &near)))
         WH_PUSH(in->found[work], (finding){i, -1, k});
   }
   WH_FREE(near);

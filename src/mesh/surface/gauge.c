@@ -17,9 +17,6 @@ static const double SAG_SHARE = 0.7;
 static const double AGREEMENT = 0.85;
 /* Below this ratio of the Jacobians at its corners a triangle loses quality, at this rate. */
 static const double EVEN_JACOBIAN = 0.5, DISTORTION_COST = 5;
-/* A projection that ends this far from the point, for the way that it went, is tried from the other knot too.
- */
-static const double DOUBTFUL_PROJECTION = 0.1;
 
 static bool is_faceted(const wh_topology *topology, const wh_entity *face) {
   for (int i = 0; i < face->pieces.count; i++)
@@ -27,20 +24,22 @@ static bool is_faceted(const wh_topology *topology, const wh_entity *face) {
   return false;
 }
 
-static double tolerance_of(const wh_brep *brep, const wh_entity *face) {
-  double most = 0;
+static void read_boundary(wh_web *web, const wh_brep *brep, const wh_entity *face) {
+  web->plain = face->pieces.count == 1 && !web->rough;
   for (int i = 0; i < face->pieces.count; i++) {
     const wh_patch *patch = &brep->patches.at[face->pieces.at[i].id];
+    web->against = patch->reversed != face->pieces.at[i].reversed;
     for (int ring = 0; ring < patch->rings.count; ring++) {
       for (int k = 0; k < patch->rings.at[ring].count; k++) {
         const wh_trim *trim = &patch->rings.at[ring].at[k];
         const wh_segment *segment = &brep->segments.at[trim->segment];
-        most = wh_max(most,
-                      wh_max(segment->tolerance, brep->points.at[segment->point[trim->reversed]].tolerance));
+        web->tolerance =
+            wh_max(web->tolerance,
+                   wh_max(segment->tolerance, brep->points.at[segment->point[trim->reversed]].tolerance));
+        web->plain &= segment->owner != web->face && segment->curve;
       }
     }
   }
-  return most;
 }
 
 wh_web wh_web_new(const wh_wireframe *wires, int face) {
@@ -54,7 +53,7 @@ wh_web wh_web_new(const wh_wireframe *wires, int face) {
       .wires = wires, .face = face, .flat = kind == WH_FORM_PLANE, .analytic = kind < WH_FORM_SPLINE};
   web.rough = !web.analytic && (entity->pieces.count > 1 || is_faceted(topology, entity));
   web.scale = scale;
-  web.tolerance = tolerance_of(&topology->brep, entity);
+  read_boundary(&web, &topology->brep, entity);
   web.largest = scale * wh_sizes_largest(wires->sizes);
   if (kind == WH_FORM_SPHERE) web.largest = wh_min(web.largest, SPHERE_SIZE * form->radius * turn);
   web.bend = 2 * sin(turn / 2);
@@ -126,17 +125,6 @@ double wh_gauge_triangle(const wh_web *web, const wh_knot *a, const wh_knot *b, 
                                               : quality;
 }
 
-wh_site wh_web_project(const wh_web *web, wh_vec3 point, const wh_knot *near, const wh_knot *other) {
-  const wh_topology *topology = web->wires->topology;
-  if (wh_norm2(near->normal) == 0 || (!wh_knot_moves(near) && wh_knot_moves(other))) WH_SWAP(near, other);
-  wh_site found = wh_entity_project(topology, web->face, point, &near->site);
-  double missed = wh_distance(found.at, point);
-  if (web->analytic || other == near || missed <= DOUBTFUL_PROJECTION * wh_distance(near->at, point))
-    return found;
-  wh_site second = wh_entity_project(topology, web->face, point, &other->site);
-  return wh_distance(second.at, point) < missed ? second : found;
-}
-
 double wh_web_size_at(const wh_web *web, wh_vec3 at) {
   return wh_min(web->largest, web->scale * wh_wireframe_size(web->wires, web->face, at));
 }
@@ -165,9 +153,9 @@ wh_knot wh_web_knot_near(const wh_web *web, wh_vec3 point, const wh_knot *near, 
                   .node = -1,
                   .out = -1};
   if (web->flat) return knot;
-  knot.site = wh_web_project(web, point, near, other);
+  knot.site = wh_web_land(web, point, near, other, &knot.exact_normal);
   knot.at = knot.site.at;
-  knot.exact_normal = wh_face_normal(web->wires->topology, web->face, &knot.site);
+
   knot.normal = trusted_normal(web, knot.exact_normal, wh_unit(wh_add(near->normal, other->normal)));
   return knot;
 }

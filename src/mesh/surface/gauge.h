@@ -1,8 +1,8 @@
-/* How a web meets its face: where a knot lands, how long a side counts, and how good a triangle is. */
+/* How a web meets its face: how long a side counts, and how good a triangle is. */
 #ifndef WH_MESH_SURFACE_GAUGE_H
 #define WH_MESH_SURFACE_GAUGE_H
 
-#include "mesh/surface/web.h"
+#include "mesh/surface/landing.h"
 
 /* A side is too long above this gauge, and too short below its inverse. */
 #define WH_LONG_SIDE 1.41
@@ -16,9 +16,7 @@ double wh_gauge_triangle(const wh_web *web, const wh_knot *a, const wh_knot *b, 
 /* The least cosine between a triangle's normal and those of its corners. */
 double wh_gauge_tilt(const wh_knot *a, const wh_knot *b, const wh_knot *c);
 
-/* The closest site of the face to a point between or close to two knots. */
-wh_site wh_web_project(const wh_web *web, wh_vec3 point, const wh_knot *near, const wh_knot *other);
-/* A free knot there, with limits like those of the two. */
+/* A free knot on the face near a point, with limits like those of two knots beside it. */
 wh_knot wh_web_knot_near(const wh_web *web, wh_vec3 point, const wh_knot *near, const wh_knot *other);
 /* Where the middle of a side would be if the surface bent evenly between the normals at its ends. */
 wh_vec3 wh_expected_middle(const wh_knot *a, const wh_knot *b);

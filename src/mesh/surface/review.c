@@ -28,7 +28,7 @@ void wh_web_curve(wh_web *web) {
     int back = web->twin.at[side];
     if (web->corner.at[side] < 0 || back < side) continue;
     const wh_knot *a = wh_side_knot(web, side), *b = wh_side_knot(web, back);
-    web->middles.at[side] = web->middles.at[back] = wh_web_project(web, wh_expected_middle(a, b), a, b);
+    web->middles.at[side] = web->middles.at[back] = wh_web_land(web, wh_expected_middle(a, b), a, b, NULL);
   }
 }
 
@@ -130,7 +130,7 @@ static bool misses_surface(const wh_web *web, const element *triangle) {
     centre = wh_step(wh_step(centre, triangle->places[k], -1.0 / 9), triangle->places[3 + k], 4.0 / 9);
     gaps += wh_distance(triangle->places[k], triangle->corners[k]->site.at);
   }
-  wh_vec3 on_surface = wh_web_project(web, centre, triangle->corners[0], triangle->corners[1]).at;
+  wh_vec3 on_surface = wh_web_land(web, centre, triangle->corners[0], triangle->corners[1], NULL).at;
   if (deviation > 0 && wh_distance(on_surface, flat_centre) > deviation + gaps) return true;
   double allowed =
       web->rough ? ROUGH_MISS * length : wh_min(MISS_OF_SIZE * web->largest, ROUGH_MISS * length);

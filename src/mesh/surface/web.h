@@ -43,6 +43,8 @@ typedef struct {
   int scale;        /* 2 where the triangles are to be quartered, else 1 */
   bool analytic;    /* a plane, cylinder, cone, sphere or torus */
   bool rough;       /* faceted, or a composite of different surfaces: its exact normals may mislead */
+  bool plain;       /* one patch with no seam or pole, so that its parameters can be interpolated */
+  bool against;     /* on a plain face, du x dv is against the normal */
   double tolerance; /* the most that the face's segments and points state */
   double largest;   /* size */
   double bend;      /* how far apart the unit normals at the ends of a side may be */
