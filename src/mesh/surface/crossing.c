@@ -6,7 +6,7 @@
 
 /* A side that bulges into a region needs this many times its bulge to be free. */
 #define ROOM TUNE("ROOM", 1.5)
-#define ROOM_BEHIND TUNE("BEHIND", 0.01)
+#define ROOM_BEHIND TUNE("BEHIND", 1)
 /* Of two triangles that cross, each that bulges this share of the other's bulge or more is divided. */
 static const double SHARED_BLAME = 0.5;
 /* A node may be nudged by twice its faces' tolerance, or by this share of the size if that is more. In a calm
@@ -144,9 +144,7 @@ static void act_on_pair(search *in, const wh_facet *pair[2], wh_crossings *cross
                         NUDGE_OF_SIZE * wh_size_at(in->wires->sizes, webs[0]->face, place));
   double calm = wh_calm_radius(in->wires->lessons, place, wh_facet_extent(smaller));
   reach = wh_min(wh_max(reach, NUDGE_OF_ZONE * calm), NUDGE_OF_DIAGONAL * in->wires->topology->diagonal);
-  /* Within a calm zone a nudge is the first choice, and else the last. */
-  if (calm > 0 && wh_nudge_apart(in->wires, &in->skin, pair, reach)) return;
-  if (!remedy_pair(in, pair, reach / 8) && (calm > 0 || !wh_nudge_apart(in->wires, &in->skin, pair, reach)))
+  if (!remedy_pair(in, pair, reach / 8) && !wh_nudge_apart(in->wires, &in->skin, pair, reach))
     remedy_pair(in, pair, 0);
   if (wh_facets_cross(&in->skin, pair[0], pair[1]))
     WH_PUSH(*crossings, (wh_crossing){{webs[0]->face, webs[1]->face}, place});
