@@ -23,7 +23,8 @@ enum {
   ROOMY_SEARCHES = 3, /* tangent faces never leave room, so that search has to end */
   PATIENCE = 3,       /* searches in a row that may find no fewer crossings than the best before them */
   MOST_SEARCHES = 16,
-  MOST_ATTEMPTS = 5
+  VOLUME_ATTEMPTS = 2,
+  MOST_ATTEMPTS = 6
 };
 
 typedef struct {
@@ -143,7 +144,7 @@ static wh_status mesh_faces(mesher *in) {
   wh_wireframe_halve(&in->wires);
   if (!status) status = wh_parallel_for(in->count, pave_face, in);
   if (!status) status = settle_faces(in, false);
-  if (!status && !in->attempt && in->wires.options.angle <= 0)
+  if (!status && in->attempt < VOLUME_ATTEMPTS)
     in->again = wh_limit_volume_loss(in->faces, in->count, in->lessons.turn);
   if (!status && !in->again) status = part_crossings(in);
   if (!status && in->crossings.count) {

@@ -1,4 +1,5 @@
-/* Counts only ever rise: the side with fewer lines gets more where its lines are longest, until all agree. */
+/* Prescribed counts are passed on first. The rest only ever rise: the side with fewer lines gets more where
+ * its lines are longest, until all agree. */
 #include "mesh/surface/matching.h"
 
 #include "mesh/surface/spacing.h"
@@ -12,8 +13,10 @@ typedef struct {
   wh_reals *places;
   int *counts;   /* by entity id */
   bool *settled; /* the same: its spacing is final */
+  bool *pinned;  /* the same: its count is */
   int *rows;     /* by grid: a ring's, or a wall's */
   int *layers;   /* by sweep */
+  bool *layers_pinned;
 } matcher;
 
 static int count_on(const matcher *in, const wh_uses *side) {
@@ -32,7 +35,7 @@ static bool raise_to(const matcher *in, const wh_uses *side, int wanted, bool *c
       const wh_division *division = &in->wires->divisions[edge];
       double length =
           division->track.length / in->counts[edge] * (division->halved && wanted - count == 1 ? 1e-9 : 1);
-      if (division->frozen || length <= longest) continue;
+      if (in->pinned[edge] || length <= longest) continue;
       best = edge;
       longest = length;
     }
@@ -61,9 +64,8 @@ static wh_status match_grid(const matcher *in, int index, bool *changed) {
         wanted = wh_imax(first, second);
     if (k == 1 && grid->sweep >= 0) {
       int *layers = &in->layers[grid->sweep];
-      if (grid->ring) wanted = *rows;
-      if (wanted > *layers && in->layout->sweeps.at[grid->sweep].layers)
-        return refuse(in, grid, *layers, wanted);
+      if (grid->ring) wanted = in->layers_pinned[grid->sweep] ? *layers : *rows;
+      if (wanted > *layers && in->layers_pinned[grid->sweep]) return refuse(in, grid, *layers, wanted);
       *changed |= wanted > *layers;
       wanted = *layers = wh_imax(wanted, *layers);
       *changed |= grid->ring && wanted > *rows;
@@ -101,25 +103,57 @@ static void start_counts(matcher *in) {
   for (int i = 0; i < in->layout->sweeps.count; i++) {
     const wh_attribute *layers = in->layout->sweeps.at[i].layers;
     in->layers[i] = layers ? (int)wh_attribute_number(layers, WH_KEY_COUNT, 1) : 1;
+    in->layers_pinned[i] = layers;
   }
   for (int i = 0; i < in->layout->grids.count; i++) {
     const wh_mapping *grid = &in->layout->grids.at[i];
-    bool layered = grid->sweep >= 0 && in->layout->sweeps.at[grid->sweep].layers;
-    if (grid->ring) in->rows[i] = layered ? 1 : rows_of_ring(in, grid);
+    if (grid->ring) in->rows[i] = rows_of_ring(in, grid);
     for (int k = 0; k < 4; k++) {
       for (int j = 0; j < grid->sides[k].count; j++) {
         int edge = grid->sides[k].at[j].id;
         wh_division *division = &in->wires->divisions[edge];
         division->matched = true;
-        in->settled[edge] = division->frozen;
-        if (!in->counts[edge]) in->counts[edge] = in->places[edge].count - 1;
-        if (layered && k % 2 && !division->frozen) in->counts[edge] = 1 + division->halved;
+        in->settled[edge] = in->pinned[edge] = division->frozen;
+        in->counts[edge] = in->places[edge].count - 1;
       }
     }
   }
 }
 
+static bool is_pinned(const matcher *in, const wh_uses *side) {
+  for (int i = 0; i < side->count; i++)
+    if (!in->pinned[side->at[i].id]) return false;
+  return side->count > 0;
+}
+
+/* Gives a side a prescribed count, whatever its sizes ask for. Says whether that was news. */
+static bool pin(const matcher *in, const wh_uses *side, int count) {
+  if (!side->count || is_pinned(in, side)) return false;
+  for (int i = 0; i < side->count; i++)
+    if (!in->pinned[side->at[i].id])
+      in->counts[side->at[i].id] = 1 + in->wires->divisions[side->at[i].id].halved;
+  raise_to(in, side, count, &(bool){false});
+  for (int i = 0; i < side->count; i++) in->pinned[side->at[i].id] = true;
+  return true;
+}
+
+static bool pass_on_prescriptions(const matcher *in) {
+  bool changed = false;
+  for (int i = 0; i < 4 * in->layout->grids.count; i++) {
+    const wh_mapping *grid = &in->layout->grids.at[i / 4];
+    const wh_uses *side = &grid->sides[i % 4];
+    if (is_pinned(in, side)) changed |= pin(in, &grid->sides[(i + 2) % 4], count_on(in, side));
+    if (grid->sweep < 0 || i % 2 == 0) continue;
+    if (in->layers_pinned[grid->sweep]) changed |= pin(in, side, in->layers[grid->sweep]);
+    if (in->layers_pinned[grid->sweep] || !is_pinned(in, side)) continue;
+    in->layers[grid->sweep] = count_on(in, side);
+    changed = in->layers_pinned[grid->sweep] = true;
+  }
+  return changed;
+}
+
 static wh_status match_counts(const matcher *in) {
+  while (pass_on_prescriptions(in)) continue;
   wh_status status = WH_OK;
   bool changed = true;
   for (int pass = 0; changed && !status; pass++) {
@@ -221,13 +255,17 @@ wh_status wh_match_edges(wh_wireframe *wires, wh_reals *places) {
                 places,
                 WH_NEW(int, entities),
                 WH_NEW(bool, entities),
+                WH_NEW(bool, entities),
                 WH_NEW(int, layout->grids.count),
-                WH_NEW(int, layout->sweeps.count)};
+                WH_NEW(int, layout->sweeps.count),
+                WH_NEW(bool, layout->sweeps.count)};
   start_counts(&in);
   wh_status status = match_counts(&in);
   if (!status) match_spacings(&in);
   free(in.counts);
   free(in.settled);
+  free(in.pinned);
+  free(in.layers_pinned);
   free(in.rows);
   free(in.layers);
   return status;

@@ -6,7 +6,9 @@
 static const double ALLOWED_LOSS = 0.0025, AIMED_LOSS = 0.0015;
 /* A face that causes less than this share of the loss is left alone. */
 static const double NEGLIGIBLE = 0.01;
-static const double NARROWEST = 25 * WH_DEGREE;
+static const double SIDE_SHARE = 0.75;
+/* Each lesson narrows the arcs to this share at most, down to this angle. */
+static const double LEAST_STEP = 0.85, NARROWEST = 25 * WH_DEGREE;
 
 typedef struct {
   double volume, loss; /* behind the face */
@@ -26,8 +28,8 @@ static account account_of(const wh_web *web, wh_vec3 origin) {
       double swell = wh_dot(area, wh_side_bulge(web, first + k));
       if (swell == 0) continue;
       double turn = 4 * atan(2 * fabs(swell) / (wh_norm(area) * wh_distance(at[k], at[(k + 1) % 3])));
-      /* Two of a cylinder's three sides bulge, so each counts for half of the triangle. */
-      double loss = swell * turn * turn / (2 * 120);
+      /* Two of a cylinder's three sides bulge, and the triangle's interior lies deeper than they do. */
+      double loss = SIDE_SHARE * swell * turn * turn / 120;
       sum.volume += swell / 3;
       sum.loss += loss;
       sum.turn += fabs(loss) * turn;
@@ -62,7 +64,9 @@ bool wh_limit_volume_loss(const wh_face_work *faces, int count, double *turn) {
     if ((i % 2 ? -1 : 1) * of_face[i / 2].loss / whole.loss < NEGLIGIBLE) continue;
     double wanted =
         wh_max(NARROWEST, of_face[i / 2].turn * pow(AIMED_LOSS * fabs(whole.volume / whole.loss), 0.25));
-    turn[face] = turn[face] > 0 ? wh_min(turn[face], wanted) : wanted;
+    wanted = wh_min(wanted, LEAST_STEP * wires->turn[face]);
+    if (wires->turn[face] <= NARROWEST) continue;
+    turn[face] = wanted;
     lowered = true;
   }
   free(regions);
