@@ -155,15 +155,25 @@ static wh_status mesh_faces(mesher *in) {
   return status;
 }
 
+static void warn_of_departures(const mesher *in) {
+  if (in->wires.nudged > NOTABLE_NUDGE * in->wires.topology->diagonal)
+    wh_warn("the model's faces cross near " WH_POINT_FORMAT "; the mesh leaves them by %.3g there",
+            WH_XYZ(in->wires.nudged_at), in->wires.nudged);
+  wh_vec3 place;
+  int first = 0;
+  while (first < in->count && !wh_web_breaks_bounds(&in->faces[first].web, &place)) first++;
+  if (first < in->count)
+    wh_warn("the angle or deviation could not be kept everywhere: see face %d near " WH_POINT_FORMAT,
+            in->faces[first].web.face, WH_XYZ(place));
+}
+
 static wh_status finish(mesher *in, wh_mesh **mesh) {
   wh_mesh *made = wh_assemble_surfaces(&in->wires, in->faces, in->count);
   wh_ease_middles(made);
   wh_status status = WH_OK;
   for (int i = 0; i < in->layout.sweeps.count && !status; i++)
     status = wh_sweep_region(made, &in->layout.sweeps.at[i]);
-  if (!status && in->wires.nudged > NOTABLE_NUDGE * in->wires.topology->diagonal)
-    wh_warn("the model's faces cross near " WH_POINT_FORMAT "; the mesh leaves them by %.3g there",
-            WH_XYZ(in->wires.nudged_at), in->wires.nudged);
+  if (!status) warn_of_departures(in);
   if (status) wh_release(made);
   *mesh = status ? NULL : made;
   return status;

@@ -9,7 +9,7 @@
 enum {
   SCAFFOLD_LEVELS = 3,
   MOST_FLAT_STARTS = 20,
-  PRESSING_ROUNDS = 4, /* between two rounds of cuts */
+  PRESSING_ROUNDS = 6, /* between two rounds of cuts */
   MOST_REVIEWS = 8     /* that may ask for cuts */
 };
 

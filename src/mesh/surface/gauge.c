@@ -3,6 +3,9 @@
 /* Inner sides may bend this much more than lines, so that a band between two arcs needs no knots of its own.
  */
 static const double INNER_TURN = 1.12;
+/* A triangle may lean by this share of that turn, and on a rough face by this angle, before it costs quality.
+ */
+static const double UPRIGHT_SHARE = 0.6, ROUGH_LEAN = 30 * WH_DEGREE, LEANING_COST = 1;
 /* The side of a triangle on a sphere, over the longest arc allowed. */
 static const double SPHERE_SIZE = 0.8;
 /* Sides below the lesser of these shares of the size and of the face are not split to follow a free form:
@@ -57,7 +60,8 @@ wh_web wh_web_new(const wh_wireframe *wires, int face) {
   web.largest = scale * wh_sizes_largest(wires->sizes);
   if (kind == WH_FORM_SPHERE) web.largest = wh_min(web.largest, SPHERE_SIZE * form->radius * turn);
   web.bend = 2 * sin(turn / 2);
-  web.upright = cos(wh_max(0.6 * turn, 20 * WH_DEGREE));
+  web.upright = cos(web.rough ? wh_max(UPRIGHT_SHARE * turn, ROUGH_LEAN) : UPRIGHT_SHARE * turn);
+  web.leaning_cost = LEANING_COST / ((1 - web.upright) * web.upright);
   web.shortest = wh_min(SHORTEST_OF_SIZE * web.largest,
                         SHORTEST_OF_FACE * wh_box_diagonal(wh_entity_box(topology, face)));
   if (web.rough) web.shortest = ROUGH_SHORTEST * web.largest;
@@ -118,8 +122,8 @@ double wh_gauge_triangle(const wh_web *web, const wh_knot *a, const wh_knot *b, 
   double quality = 2 * sqrt(3) * (upright > 0 ? magnitude : upright) / squares;
   if (upright <= 0) return quality;
   if (upright < web->upright * magnitude) {
-    double share = upright / (web->upright * magnitude);
-    quality *= share * share * share * share;
+    double lean = web->leaning_cost * (web->upright - upright / magnitude);
+    quality *= upright / (web->upright * magnitude * (1 + lean * lean));
   }
   return (twins[0] | twins[1] | twins[2]) < 0 ? quality * undistorted_share(web, sides, area, twins)
                                               : quality;

@@ -17,6 +17,8 @@ typedef struct {
   wh_map knot_of_node;
   posts sides[4]; /* 0 and 2 run with the columns, 3 and 1 with the rows */
   const wh_reals *steps;
+  const wh_surface *surface; /* of a ring whose columns follow its parameters */
+  wh_uv seam;                /* by about how much they change along a column */
   int columns, rows;
   int *knots; /* (columns + 1) * (rows + 1), row by row */
 } mapper;
@@ -96,15 +98,21 @@ static wh_uv seam_step(const mapper *in) {
 }
 
 static wh_vec3 along_column(const mapper *in, wh_vec3 from, wh_vec3 to, double t) {
+  if (!in->surface) return wh_lerp(from, to, t);
+  wh_uv start = wh_surface_closest(in->surface, from, NULL);
+  wh_uv end = wh_surface_closest(in->surface, to, &(wh_uv){start.u + in->seam.u, start.v + in->seam.v});
+  return wh_surface_at(in->surface,
+                       (wh_uv){start.u + t * (end.u - start.u), start.v + t * (end.v - start.v)});
+}
+
+/* The columns of a ring are straight on a plane, cylinder or cone. Elsewhere they follow the parameters. */
+static void choose_columns(mapper *in) {
   const wh_topology *topology = in->web->wires->topology;
-  const wh_surface *surface =
-      topology->brep.patches.at[topology->entities.at[in->web->face].pieces.at[0].id].surface;
-  wh_form_kind kind = wh_surface_form(surface)->kind;
-  if (!in->web->analytic || (kind != WH_FORM_TORUS && kind != WH_FORM_SPHERE) || wh_surface_facets(surface))
-    return wh_lerp(from, to, t);
-  wh_uv start = wh_surface_closest(surface, from, NULL), step = seam_step(in);
-  wh_uv end = wh_surface_closest(surface, to, &(wh_uv){start.u + step.u, start.v + step.v});
-  return wh_surface_at(surface, (wh_uv){start.u + t * (end.u - start.u), start.v + t * (end.v - start.v)});
+  const wh_uses *pieces = &topology->entities.at[in->web->face].pieces;
+  const wh_surface *surface = topology->brep.patches.at[pieces->at[0].id].surface;
+  if (in->web->rough || wh_surface_facets(surface) || wh_surface_form(surface)->kind < WH_FORM_SPHERE) return;
+  in->surface = surface;
+  in->seam = seam_step(in);
 }
 
 static wh_vec3 interpolate(const mapper *in, int column, int row) {
@@ -122,6 +130,7 @@ static wh_vec3 interpolate(const mapper *in, int column, int row) {
 }
 
 static void fill_knots(mapper *in) {
+  if (in->grid->ring) choose_columns(in);
   int shift = in->grid->ring ? ring_shift(in) : 0;
   for (int column = 0; column <= in->columns; column++) {
     *at(in, column, 0) = in->sides[0].at[column].knot;

@@ -6,7 +6,7 @@
 /* A triangle is distorted below this ratio of Jacobians, and leans over below this cosine with the surface.
  */
 #define LEAST_JACOBIAN TUNE("JAC", 0.25)
-static const double LEAST_TILT = 0.55;
+static const double LEAST_TILT = 0.55, ROUGH_TILT = 0.2;
 /* A side is to blame for that only if it bulges by this share of the triangle's height over it. */
 static const double BLAMED_BULGE = 0.04;
 /* Two lines that meet at less than this are tangent, and no cut will mend the corner between them. */
@@ -111,8 +111,7 @@ static bool remedy_distortion(const wh_web *web, const element *triangle, wh_rem
 
 static bool is_distorted(const wh_web *web, const element *triangle) {
   double tilt = wh_gauge_tilt(triangle->corners[0], triangle->corners[1], triangle->corners[2]);
-  double angle = web->rough ? 0 : web->scale * web->wires->options.angle;
-  if (tilt < (angle > 0 ? cos(angle) : web->rough ? 0.2 : LEAST_TILT)) return true;
+  if (tilt < (web->rough ? ROUGH_TILT : LEAST_TILT)) return true;
   if (wh_norm2(triangle->bulges[0]) + wh_norm2(triangle->bulges[1]) + wh_norm2(triangle->bulges[2]) == 0)
     return false;
   return wh_jacobian_ratio(wh_tri6_jacobian(triangle->places, wh_unit(triangle->area), 0.1)) <
@@ -120,21 +119,48 @@ static bool is_distorted(const wh_web *web, const element *triangle) {
          !has_cusp(web, triangle);
 }
 
-static bool misses_surface(const wh_web *web, const element *triangle) {
-  double length = triangle->lengths[triangle->longest],
-         deviation = web->scale * web->scale * web->wires->options.deviation, gaps = 0;
-  if (web->flat || (web->analytic && deviation <= 0) || length < 2 * web->shortest) return false;
-  wh_vec3 flat_centre = {{0}}, centre = {{0}};
+/* How far the centre of the straight or of the curved triangle is from the surface, beyond what its corners
+ * are. */
+static double miss_at_centre(const wh_web *web, const element *triangle, bool curved) {
+  wh_vec3 centre = {{0}};
+  double gaps = 0;
   for (int k = 0; k < 3; k++) {
-    flat_centre = wh_step(flat_centre, triangle->places[k], 1.0 / 3);
-    centre = wh_step(wh_step(centre, triangle->places[k], -1.0 / 9), triangle->places[3 + k], 4.0 / 9);
+    centre =
+        wh_step(wh_step(centre, triangle->places[k], 1.0 / 3), triangle->bulges[k], curved ? 4.0 / 9 : 0);
     gaps += wh_distance(triangle->places[k], triangle->corners[k]->site.at);
   }
-  wh_vec3 on_surface = wh_web_land(web, centre, triangle->corners[0], triangle->corners[1], NULL).at;
-  if (deviation > 0 && wh_distance(on_surface, flat_centre) > deviation + gaps) return true;
-  double allowed =
-      web->rough ? ROUGH_MISS * length : wh_min(MISS_OF_SIZE * web->largest, ROUGH_MISS * length);
-  return wh_distance(on_surface, centre) > allowed + gaps;
+  wh_vec3 normal,
+      gap = wh_sub(wh_web_land(web, centre, triangle->corners[0], triangle->corners[1], &normal).at, centre);
+  return (web->rough ? wh_norm(gap) : fabs(wh_dot(gap, normal))) - gaps;
+}
+
+static bool misses_surface(const wh_web *web, const element *triangle) {
+  double length = triangle->lengths[triangle->longest];
+  if (web->analytic || length < 2 * web->shortest) return false;
+  return miss_at_centre(web, triangle, true) >
+         (web->rough ? ROUGH_MISS * length : wh_min(MISS_OF_SIZE * web->largest, ROUGH_MISS * length));
+}
+
+/* Across the creases of a rough face no size would keep an angle. */
+static bool breaks_bounds(const wh_web *web, const element *triangle) {
+  double angle = web->scale * web->wires->options.angle,
+         deviation = web->scale * web->scale * web->wires->options.deviation;
+  if (web->flat) return false;
+  if (angle > 0 && !web->rough &&
+      wh_gauge_tilt(triangle->corners[0], triangle->corners[1], triangle->corners[2]) < cos(angle))
+    return true;
+  return deviation > 0 && miss_at_centre(web, triangle, false) > deviation;
+}
+
+bool wh_web_breaks_bounds(const wh_web *web, wh_vec3 *place) {
+  bool bounded = web->wires->options.angle > 0 || web->wires->options.deviation > 0;
+  for (int index = 0; index < web->quality.count && bounded; index++) {
+    if (web->corner.at[3 * (size_t)index] < 0) continue;
+    element triangle = element_of(web, index);
+    *place = triangle.places[0];
+    if (breaks_bounds(web, &triangle)) return true;
+  }
+  return false;
 }
 
 static bool is_matched(const wh_web *web, int side) {
@@ -165,6 +191,9 @@ void wh_web_review(const wh_web *web, wh_remedies *remedies) {
     if (web->corner.at[3 * (size_t)index] < 0 || (web->flat && web->quality.at[index] > 0.7)) continue;
     element triangle = element_of(web, index);
     if (is_distorted(web, &triangle) && remedy_distortion(web, &triangle, remedies)) continue;
+    if (triangle.lengths[triangle.longest] > web->shortest && breaks_bounds(web, &triangle) &&
+        (remedy_distortion(web, &triangle, remedies) || remedy(web, &triangle, triangle.longest, remedies)))
+      continue;
     if (misses_surface(web, &triangle) && remedy(web, &triangle, triangle.longest, remedies)) continue;
     for (int k = 0; k < 3; k++)
       if (web->twin.at[triangle.first + k] < 0 && (twists(web, &triangle, k) || is_needle(web, &triangle, k)))

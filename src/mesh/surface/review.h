@@ -22,4 +22,8 @@ bool wh_remedy_side(const wh_web *web, int side, wh_vec3 facing, wh_remedies *re
 /* Appends remedies for the triangles of a curved web that are distorted, lean over, or miss the surface. */
 void wh_web_review(const wh_web *web, wh_remedies *remedies);
 
+/* Whether a triangle strays further than the options' angle or deviation; `*place` gets a corner of the
+ * first. */
+bool wh_web_breaks_bounds(const wh_web *web, wh_vec3 *place);
+
 #endif

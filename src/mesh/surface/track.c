@@ -109,12 +109,14 @@ double wh_track_along(const wh_track *track, int leg, double t) {
 }
 
 wh_site wh_track_site(const wh_track *track, double along) {
+  if (track->start > 0) along = fmod(along + track->start, track->length);
   int leg = leg_at(track, along), segment = track->legs.at[leg].segment;
   double t = wh_track_parameter(track, leg, along);
   return (wh_site){wh_curve_at(track->brep->segments.at[segment].curve, t, NULL), {t, 0}, {1, segment}};
 }
 
 double wh_track_nearest_joint(const wh_track *track, double along) {
+  if (track->start > 0) return along;
   const wh_leg *leg = &track->legs.at[leg_at(track, along)];
   double before = track->marks.at[leg->first].along, after = track->marks.at[leg->last].along;
   if (wh_curve_form(track->brep->segments.at[leg->segment].curve)->kind == WH_FORM_FACETED) {

@@ -21,6 +21,7 @@ typedef struct {
   WH_ARRAY(wh_leg) legs;
   WH_ARRAY(wh_mark) marks;
   double length;
+  double start; /* a closed edge between plane faces may have distance 0 this far along its first leg */
   bool straight;
   bool rough; /* a polyline, or a composite of different curves: it may have corners */
 } wh_track;
