@@ -3,7 +3,7 @@
 #include "mesh/surface/gauge.h"
 
 /* Two triangles are paired if their quadrilateral has this quality. */
-static const double PAIR_QUALITY = 0.5, COARSEST_PAIR_QUALITY = 0.35;
+static const double PAIR_QUALITY = 0.5, COARSEST_PAIR_QUALITY = 0.2;
 /* Smoothing evens out sizes while the quality stays above this; below it, it searches for a better place. */
 static const double GOOD_QUALITY = 0.75;
 enum { SMOOTHING_PASSES = 12, PAIRING_PASSES = 3, SEARCH_DIRECTIONS = 6 };

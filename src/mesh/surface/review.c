@@ -14,7 +14,8 @@ static const double CUSP_ANGLE = 12 * WH_DEGREE;
 /* A line beside a triangle of less than this mean ratio is cut, down to this share of the size. */
 #define NEEDLE TUNE("NEEDLE", 0.08)
 #define NEEDLE_FLOOR TUNE("NFLOOR", 0.3)
-/* The coarsest mesh has no sizes to keep its elements in shape, so there the bar is higher. */
+/* The coarsest mesh has no sizes to keep its elements in shape, so there the bar is higher; but
+ * two needles may pair into a fair quadrilateral. */
 static const double COARSEST_NEEDLE = 0.3, COARSEST_FLOOR = 0.002;
 /* How far a curved triangle may miss a free form, over the size; or a rough face, over its own length. */
 static const double MISS_OF_SIZE = 0.006, ROUGH_MISS = 0.04;
@@ -171,7 +172,7 @@ static bool is_needle(const wh_web *web, const element *triangle, int k) {
   const double *lengths = triangle->lengths;
   double squares = lengths[0] * lengths[0] + lengths[1] * lengths[1] + lengths[2] * lengths[2];
   bool coarsest = web->wires->options.method == WH_METHOD_COARSEST;
-  if (2 * sqrt(3) * wh_norm(triangle->area) >= (coarsest ? COARSEST_NEEDLE : NEEDLE) * squares ||
+  if (2 * sqrt(3) * wh_norm(triangle->area) >= (coarsest ? COARSEST_NEEDLE / web->scale : NEEDLE) * squares ||
       lengths[k] < 0.7 * lengths[triangle->longest])
     return false;
   return !is_matched(web, triangle->first + k) && !has_cusp(web, triangle) &&
