@@ -1,6 +1,8 @@
 #include "io/part.h"
 
 #include "base/file.h"
+#include "io/dxf/dxf.h"
+#include "kernel/faceted/stl.h"
 #include "kernel/occt/occt.h"
 #include "kernel/pieces.h"
 #include "kernel/units.h"
@@ -31,10 +33,15 @@ static wh_status load_with_kernel(const wh_input *input, double unit, wh_part *p
   return status;
 }
 
-static wh_status load(const wh_input *input, double unit, wh_part *part) {
-  if (input->format == WH_STL || input->format == WH_DXF)
-    return wh_fail(WH_INVALID, "this format is not read yet");
-  return load_with_kernel(input, unit, part);
+static wh_status load(const wh_input *input, double unit, const wh_load_options *options, wh_part *part) {
+  if (input->format == WH_DXF) return wh_dxf_load(input, unit, options, part);
+  if (options->layer_count || options->gap > 0)
+    return wh_fail(WH_INVALID, "layers and gap are options for DXF, and this is %s",
+                   wh_format_name(input->format));
+  if (input->format != WH_STL) return load_with_kernel(input, unit, part);
+  part->unit_assumed = unit == 0;
+  wh_part_set_unit(part, unit > 0 ? unit : 1);
+  return wh_stl_load(input, unit > 0 ? unit : 1, part);
 }
 
 wh_status wh_part_decode(wh_buffer *bytes, const char *name, const wh_load_options *options, wh_part *part) {
@@ -44,7 +51,7 @@ wh_status wh_part_decode(wh_buffer *bytes, const char *name, const wh_load_optio
   double unit = 0;
   wh_status status = options && options->unit ? wh_unit_length(options->unit, &unit) : WH_OK;
   if (!status) status = wh_input_decode(&input, name);
-  if (!status) status = load(&input, unit, part);
+  if (!status) status = load(&input, unit, options ? options : &(wh_load_options){0}, part);
   wh_buffer_free(&input.bytes);
   if (status) {
     wh_part_free(part);
@@ -69,7 +76,8 @@ wh_status wh_part_read(const char *path, const wh_load_options *options, wh_part
 static wh_status encode(wh_format format, const wh_body *body, const wh_labels *labels, wh_buffer *bytes) {
   if (format == WH_FORMATS)
     return wh_fail(WH_INVALID, "its extension is not .step, .iges, .brep, .stl or .dxf");
-  if (format == WH_STL || format == WH_DXF) return wh_fail(WH_INVALID, "this format is not written yet");
+  if (format == WH_STL) return wh_stl_save(body, bytes);
+  if (format == WH_DXF) return wh_dxf_save(body, labels, bytes);
   return wh_occt_save(format, body, labels, bytes);
 }
 

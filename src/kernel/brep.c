@@ -1,6 +1,6 @@
 #include "kernel/brep.h"
 
-static wh_trims copy_trims(const wh_trims *trims) {
+wh_trims wh_trims_copy(const wh_trims *trims) {
   wh_trims copy;
   WH_COPY(copy, *trims);
   for (int i = 0; i < copy.count; i++) wh_retain(copy.at[i].pcurve);
@@ -21,8 +21,8 @@ wh_patch wh_patch_copy(const wh_patch *patch) {
   wh_patch copy = *patch;
   wh_retain(copy.surface);
   WH_COPY(copy.rings, patch->rings);
-  for (int i = 0; i < copy.rings.count; i++) copy.rings.at[i] = copy_trims(&patch->rings.at[i]);
-  copy.inner_trims = copy_trims(&patch->inner_trims);
+  for (int i = 0; i < copy.rings.count; i++) copy.rings.at[i] = wh_trims_copy(&patch->rings.at[i]);
+  copy.inner_trims = wh_trims_copy(&patch->inner_trims);
   WH_COPY(copy.inner_points, patch->inner_points);
   return copy;
 }

@@ -81,7 +81,8 @@ int wh_brep_count(const wh_brep *brep, int dimension);
 /* A patch with references and rings of its own. */
 wh_patch wh_patch_copy(const wh_patch *patch);
 void wh_patch_free(wh_patch *patch);
-/* Releases the pcurves too. */
+/* Both count references to the pcurves. */
+wh_trims wh_trims_copy(const wh_trims *trims);
 void wh_trims_free(wh_trims *trims);
 /* Turns a chain round. */
 void wh_trims_reverse(wh_trims *trims);

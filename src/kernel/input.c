@@ -4,6 +4,7 @@
 #include "kernel/encoding.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdint.h>
 #include <strings.h>
 
@@ -189,4 +190,17 @@ wh_status wh_input_decode(wh_input *input, const char *name) {
   if (!status) status = decode_unpacked(input, wh_buffer_text(&member));
   wh_buffer_free(&member);
   return status;
+}
+
+bool wh_take_number(const char **text, double *value) {
+  char digits[64], *end;
+  size_t length = strspn(*text, "0123456789+-.,eE");
+  if (length == 0 || length >= sizeof digits || ((*text)[length] && !isspace((unsigned char)(*text)[length])))
+    return false;
+  for (size_t i = 0; i < length; i++) digits[i] = (char)((*text)[i] == ',' ? '.' : (*text)[i]);
+  digits[length] = '\0';
+  *value = strtod(digits, &end);
+  if (*end || !isfinite(*value)) return false;
+  *text += length;
+  return true;
 }

@@ -27,4 +27,8 @@ const char *wh_format_name(wh_format format);
 /* The format that a path's extension stands for, or WH_FORMATS. */
 wh_format wh_format_of_path(const char *path);
 
+/* Reads a finite decimal number, with a point or a comma, that ends at a blank or the end of the text; and
+ * moves past it. */
+bool wh_take_number(const char **text, double *value);
+
 #endif

@@ -131,6 +131,10 @@ typedef struct {
   /* "mm", "cm", "m", "um", "inch", "foot", ..., or NULL. It is refused for STEP and IGES if the file states
    * another, and overrides a DXF's. */
   const char *unit;
+  /* For a DXF only: the layers to read, if not all; and the widest gap to close, in mm, if not 0. */
+  const char *const *layers;
+  int layer_count;
+  double gap;
 } wh_load_options;
 
 #endif
