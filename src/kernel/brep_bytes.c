@@ -25,20 +25,20 @@ static double take_real(wh_cursor *cursor) {
   return value;
 }
 
-static void put_basis(wh_buffer *bytes, const wh_basis *basis) {
+static void put_basis(wh_buffer *bytes, const wh_knots *basis) {
   wh_put_int(bytes, basis->degree);
   wh_put_int(bytes, basis->periodic);
   wh_put_int(bytes, basis->count);
-  wh_put_reals(bytes, basis->knots, (size_t)wh_basis_knot_count(basis));
+  wh_put_reals(bytes, basis->knots, (size_t)wh_knots_length(basis));
 }
 
-static wh_basis take_basis(wh_cursor *cursor) {
-  wh_basis basis = {.degree = wh_take_int(cursor, 1, WH_MAX_DEGREE)};
+static wh_knots take_basis(wh_cursor *cursor) {
+  wh_knots basis = {.degree = wh_take_int(cursor, 1, WH_MAX_DEGREE)};
   basis.periodic = wh_take_int(cursor, 0, 1);
   basis.count = wh_take_count(cursor, sizeof(double));
-  basis.knots = WH_NEW(double, wh_basis_knot_count(&basis));
-  wh_take_reals(cursor, basis.knots, (size_t)wh_basis_knot_count(&basis));
-  cursor->failed |= !wh_basis_is_valid(&basis);
+  basis.knots = WH_NEW(double, wh_knots_length(&basis));
+  wh_take_reals(cursor, basis.knots, (size_t)wh_knots_length(&basis));
+  cursor->failed |= !wh_knots_is_valid(&basis);
   return basis;
 }
 
@@ -81,7 +81,7 @@ static wh_curve *take_curve(wh_cursor *cursor) {
     return type == WH_CURVE_LINE ? wh_curve_line(origin, a)
                                  : wh_curve_ellipse(origin, a, take_vector(cursor));
   }
-  wh_basis basis = take_basis(cursor);
+  wh_knots basis = take_basis(cursor);
   double *weights;
   wh_vec3 *poles = take_poles(cursor, basis.count, &weights);
   wh_curve *curve = NULL;
@@ -149,7 +149,7 @@ static void put_surface(wh_buffer *bytes, const wh_surface *surface) {
 }
 
 static wh_surface *take_spline_surface(wh_cursor *cursor) {
-  wh_basis basis[2];
+  wh_knots basis[2];
   for (int k = 0; k < 2; k++) basis[k] = take_basis(cursor);
   double *weights;
   wh_vec3 *poles = take_poles(cursor, (long)basis[0].count * basis[1].count, &weights);

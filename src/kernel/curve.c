@@ -43,9 +43,9 @@ wh_curve *wh_curve_ellipse(wh_vec3 origin, wh_vec3 a, wh_vec3 b) {
   return curve;
 }
 
-wh_curve *wh_curve_spline(const wh_basis *basis, const wh_vec3 *poles, const double *weights) {
+wh_curve *wh_curve_spline(const wh_knots *basis, const wh_vec3 *poles, const double *weights) {
   wh_curve *curve = new_curve(WH_CURVE_SPLINE, WH_FORM_SPLINE);
-  curve->basis = wh_basis_copy(basis);
+  curve->basis = wh_knots_copy(basis);
   curve->poles = wh_duplicate(poles, (size_t)basis->count, sizeof *poles);
   if (weights) curve->weights = wh_duplicate(weights, (size_t)basis->count, sizeof *weights);
   return curve;
@@ -53,7 +53,7 @@ wh_curve *wh_curve_spline(const wh_basis *basis, const wh_vec3 *poles, const dou
 
 wh_curve *wh_curve_polyline(const wh_vec3 *vertices, int count) {
   wh_curve *curve = new_curve(WH_CURVE_POLYLINE, WH_FORM_FACETED);
-  curve->basis = (wh_basis){1, count, WH_NEW(double, count + 2), false};
+  curve->basis = (wh_knots){1, count, WH_NEW(double, count + 2), false};
   for (int i = 0; i < count + 2; i++) curve->basis.knots[i] = wh_clamp(i - 1, 0, count - 1);
   curve->poles = wh_duplicate(vertices, (size_t)count, sizeof *vertices);
   return curve;
@@ -75,7 +75,7 @@ wh_curve *wh_curve_mapped(const wh_curve *curve, const wh_transform *map, double
   image->type = curve->type;
   image->form.kind = curve->form.kind;
   for (int i = 0; i < image->basis.count; i++) image->poles[i] = wh_transform_point(map, image->poles[i]);
-  for (int i = 0; i < wh_basis_knot_count(&image->basis); i++) image->basis.knots[i] *= t_scale;
+  for (int i = 0; i < wh_knots_length(&image->basis); i++) image->basis.knots[i] *= t_scale;
   return image;
 }
 
@@ -90,19 +90,19 @@ wh_curve *wh_curve_shifted(const wh_curve *curve, double shift) {
   if (curve->type == WH_CURVE_ELLIPSE)
     return wh_curve_ellipse(curve->origin, wh_scale(derivatives[1], -1), derivatives[0]);
   wh_curve *shifted = wh_curve_spline(&curve->basis, curve->poles, curve->weights);
-  for (int i = 0; i < wh_basis_knot_count(&shifted->basis); i++) shifted->basis.knots[i] -= shift;
+  for (int i = 0; i < wh_knots_length(&shifted->basis); i++) shifted->basis.knots[i] -= shift;
   return shifted;
 }
 
 const wh_form *wh_curve_form(const wh_curve *curve) { return &curve->form; }
 
 double wh_curve_period(const wh_curve *curve) {
-  return curve->type == WH_CURVE_ELLIPSE ? 2 * WH_PI : wh_basis_period(&curve->basis);
+  return curve->type == WH_CURVE_ELLIPSE ? 2 * WH_PI : wh_knots_period(&curve->basis);
 }
 
 static wh_vec3 spline_at(const wh_curve *curve, double t, wh_vec3 derivatives[2]) {
   double values[3][WH_MAX_DEGREE + 1], weight[3] = {0};
-  int order = derivatives ? 2 : 0, first = wh_basis_at(&curve->basis, t, order, values);
+  int order = derivatives ? 2 : 0, first = wh_knots_at(&curve->basis, t, order, values);
   wh_vec3 sum[3] = {0};
   for (int k = 0; k <= order; k++)
     for (int j = 0; j <= curve->basis.degree; j++) {
@@ -144,7 +144,7 @@ wh_uv wh_pcurve_at(const wh_pcurve *pcurve, double t, wh_uv *derivative) {
 }
 
 void wh_curve_breaks(const wh_curve *curve, double low, double high, wh_reals *breaks) {
-  if (curve->poles) wh_basis_breaks(&curve->basis, low, high, breaks);
+  if (curve->poles) wh_knots_breaks(&curve->basis, low, high, breaks);
 }
 
 void wh_pcurve_breaks(const wh_pcurve *pcurve, double low, double high, wh_reals *breaks) {

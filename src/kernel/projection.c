@@ -99,8 +99,8 @@ double wh_curve_closest(const wh_curve *curve, wh_vec3 point, double low, double
   if (curve->type == WH_CURVE_POLYLINE) return closest_on_polyline(curve, point, low, high, guess);
   if (!isfinite(high - low)) {
     double period = wh_curve_period(curve), middle = isnan(guess) ? period / 2 : guess;
-    low = wh_max(low, period > 0 ? middle - period / 2 : wh_basis_low(&curve->basis));
-    high = wh_min(high, period > 0 ? low + period : wh_basis_high(&curve->basis));
+    low = wh_max(low, period > 0 ? middle - period / 2 : wh_knots_low(&curve->basis));
+    high = wh_min(high, period > 0 ? low + period : wh_knots_high(&curve->basis));
   }
   if (isnan(guess)) return closest_from_stations(curve, point, low, high);
   return descend_curve(curve, point, low, high, wh_clamp(guess, low, high));
@@ -188,10 +188,10 @@ static wh_uv descend_surface(const wh_surface *surface, wh_vec3 point, wh_uv uv)
 }
 
 /* Lines of the grid lie between the knots, and so never on a pole. */
-static wh_reals grid_lines(const wh_basis *basis, double low, double high, int most) {
+static wh_reals grid_lines(const wh_knots *basis, double low, double high, int most) {
   wh_reals ends = {0}, lines = {0};
   WH_PUSH(ends, low);
-  if (basis && basis->knots) wh_basis_breaks(basis, low, high, &ends);
+  if (basis && basis->knots) wh_knots_breaks(basis, low, high, &ends);
   WH_PUSH(ends, high);
   int spans = ends.count - 1, wanted = basis && basis->knots ? spans * (basis->degree + 1) : 2 * FEWEST_LINES;
   int count = wh_imax(FEWEST_LINES, wh_imin(wanted, most));
@@ -207,7 +207,7 @@ static wh_reals grid_lines(const wh_basis *basis, double low, double high, int m
 static const wh_surface_grid *grid_of(const wh_surface *surface) {
   wh_surface_grid **slot = &((wh_surface *)surface)->grid, *found = __atomic_load_n(slot, __ATOMIC_ACQUIRE);
   if (found) return found;
-  const wh_basis *basis[2] = {&surface->basis[0], &surface->basis[1]};
+  const wh_knots *basis[2] = {&surface->basis[0], &surface->basis[1]};
   if (surface->profile) basis[surface->type == WH_SURFACE_REVOLUTION] = &surface->profile->basis;
   const wh_domain *extent = &surface->extent;
   int most_u = basis[0]->count >= basis[1]->count ? MOST_LINES : (int)sqrt(MOST_SAMPLES);

@@ -17,21 +17,21 @@ typedef struct {
   int degree, count;
   double *knots; /* count + degree + 1 of them, not decreasing */
   bool periodic; /* then the last poles repeat the first */
-} wh_basis;
+} wh_knots;
 
-static inline double wh_basis_low(const wh_basis *basis) { return basis->knots[basis->degree]; }
-static inline double wh_basis_high(const wh_basis *basis) { return basis->knots[basis->count]; }
-static inline int wh_basis_knot_count(const wh_basis *basis) { return basis->count + basis->degree + 1; }
-static inline double wh_basis_period(const wh_basis *basis) {
-  return basis->periodic ? wh_basis_high(basis) - wh_basis_low(basis) : 0;
+static inline double wh_knots_low(const wh_knots *basis) { return basis->knots[basis->degree]; }
+static inline double wh_knots_high(const wh_knots *basis) { return basis->knots[basis->count]; }
+static inline int wh_knots_length(const wh_knots *basis) { return basis->count + basis->degree + 1; }
+static inline double wh_knots_period(const wh_knots *basis) {
+  return basis->periodic ? wh_knots_high(basis) - wh_knots_low(basis) : 0;
 }
-bool wh_basis_is_valid(const wh_basis *basis);
-wh_basis wh_basis_copy(const wh_basis *basis);
+bool wh_knots_is_valid(const wh_knots *basis);
+wh_knots wh_knots_copy(const wh_knots *basis);
 /* The degree + 1 functions that are not zero at `t`, and their derivatives up to `order` (0 to 2). Returns
  * the index of the first. Beyond its ends a basis repeats if it is periodic, and else extrapolates. */
-int wh_basis_at(const wh_basis *basis, double t, int order, double values[3][WH_MAX_DEGREE + 1]);
+int wh_knots_at(const wh_knots *basis, double t, int order, double values[3][WH_MAX_DEGREE + 1]);
 /* Appends the distinct knots in (low, high). */
-void wh_basis_breaks(const wh_basis *basis, double low, double high, wh_reals *breaks);
+void wh_knots_breaks(const wh_knots *basis, double low, double high, wh_reals *breaks);
 
 typedef enum {
   WH_CURVE_LINE,    /* origin + t a */
@@ -45,7 +45,7 @@ struct wh_curve {
   wh_curve_type type;
   wh_form form;
   wh_vec3 origin, a, b;
-  wh_basis basis;
+  wh_knots basis;
   wh_vec3 *poles;
   double *weights; /* NULL unless it is rational */
 };
@@ -61,7 +61,7 @@ static inline wh_pcurve *wh_as_pcurve(wh_curve *flat) { return (wh_pcurve *)flat
 wh_curve *wh_curve_line(wh_vec3 origin, wh_vec3 a);
 wh_curve *wh_curve_ellipse(wh_vec3 origin, wh_vec3 a, wh_vec3 b);
 /* Copies its arguments. `weights` may be NULL. */
-wh_curve *wh_curve_spline(const wh_basis *basis, const wh_vec3 *poles, const double *weights);
+wh_curve *wh_curve_spline(const wh_knots *basis, const wh_vec3 *poles, const double *weights);
 wh_curve *wh_curve_polyline(const wh_vec3 *vertices, int count);
 /* The smooth closed curve through `count` points; `t` has one more entry, for the return to the first. */
 wh_status wh_curve_around(const wh_vec3 *points, const double *t, int count, wh_curve **curve);
@@ -105,7 +105,7 @@ struct wh_surface {
   wh_form form;
   wh_domain domain;
   double sine, cosine; /* of a cone's half angle */
-  wh_basis basis[2];
+  wh_knots basis[2];
   wh_vec3 *poles;  /* v runs fastest */
   double *weights; /* NULL unless it is rational */
   wh_curve *profile;
@@ -118,7 +118,7 @@ struct wh_surface {
 
 wh_surface *wh_surface_new(wh_surface_type type, const wh_form *form);
 /* Copies its arguments. `weights` may be NULL. */
-wh_surface *wh_surface_spline(const wh_basis basis[2], const wh_vec3 *poles, const double *weights);
+wh_surface *wh_surface_spline(const wh_knots basis[2], const wh_vec3 *poles, const double *weights);
 /* An extrusion or a revolution, with `axis` a unit vector, that is in use from `low` to `high`. */
 wh_surface *wh_surface_swept(wh_surface_type type, const wh_curve *profile, wh_vec3 origin, wh_vec3 axis,
                              wh_uv low, wh_uv high);

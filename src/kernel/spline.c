@@ -10,21 +10,21 @@ enum {
   FIT_POINTS = 4000
 };
 
-bool wh_basis_is_valid(const wh_basis *basis) {
+bool wh_knots_is_valid(const wh_knots *basis) {
   if (basis->degree < 1 || basis->degree > WH_MAX_DEGREE || basis->count <= basis->degree) return false;
-  for (int i = 0; i < wh_basis_knot_count(basis); i++)
+  for (int i = 0; i < wh_knots_length(basis); i++)
     if (!isfinite(basis->knots[i]) || (i > 0 && basis->knots[i] < basis->knots[i - 1])) return false;
-  return wh_basis_low(basis) < wh_basis_high(basis);
+  return wh_knots_low(basis) < wh_knots_high(basis);
 }
 
-wh_basis wh_basis_copy(const wh_basis *basis) {
-  wh_basis copy = *basis;
-  copy.knots = wh_duplicate(basis->knots, (size_t)wh_basis_knot_count(basis), sizeof(double));
+wh_knots wh_knots_copy(const wh_knots *basis) {
+  wh_knots copy = *basis;
+  copy.knots = wh_duplicate(basis->knots, (size_t)wh_knots_length(basis), sizeof(double));
   return copy;
 }
 
 /* The knot interval that holds `t`, or the nearest. It is never empty. */
-static int find_span(const wh_basis *basis, double t) {
+static int find_span(const wh_knots *basis, double t) {
   const double *knots = basis->knots;
   int low = basis->degree, high = basis->count;
   while (high - low > 1) {
@@ -50,9 +50,9 @@ static void differentiate(const double *span, int degree, const double *lower, d
   derivatives[degree] = carried;
 }
 
-int wh_basis_at(const wh_basis *basis, double t, int order, double values[3][WH_MAX_DEGREE + 1]) {
-  if (basis->periodic && (t < wh_basis_low(basis) || t > wh_basis_high(basis)))
-    t -= wh_basis_period(basis) * floor((t - wh_basis_low(basis)) / wh_basis_period(basis));
+int wh_knots_at(const wh_knots *basis, double t, int order, double values[3][WH_MAX_DEGREE + 1]) {
+  if (basis->periodic && (t < wh_knots_low(basis) || t > wh_knots_high(basis)))
+    t -= wh_knots_period(basis) * floor((t - wh_knots_low(basis)) / wh_knots_period(basis));
   int first = find_span(basis, t), degree = basis->degree;
   const double *span = basis->knots + first;
   double *value = values[0], slopes[WH_MAX_DEGREE + 1];
@@ -73,27 +73,27 @@ int wh_basis_at(const wh_basis *basis, double t, int order, double values[3][WH_
   return first - degree;
 }
 
-void wh_basis_breaks(const wh_basis *basis, double low, double high, wh_reals *breaks) {
-  double period = wh_basis_period(basis), last = low;
-  double shift = period > 0 ? period * floor((low - wh_basis_low(basis)) / period) : 0;
+void wh_knots_breaks(const wh_knots *basis, double low, double high, wh_reals *breaks) {
+  double period = wh_knots_period(basis), last = low;
+  double shift = period > 0 ? period * floor((low - wh_knots_low(basis)) / period) : 0;
   int turns = period > 0 ? 2 + (int)wh_clamp((high - low) / period, 0, 16) : 1;
   for (int turn = 0; turn < turns; turn++) {
     for (int i = turn ? basis->degree : find_span(basis, low - shift); i < basis->count; i++) {
       double t = basis->knots[i] + (shift + turn * period);
       if (t >= high) return;
-      if (t > last && (period > 0 || t > wh_basis_low(basis))) WH_PUSH(*breaks, last = t);
+      if (t > last && (period > 0 || t > wh_knots_low(basis))) WH_PUSH(*breaks, last = t);
     }
   }
 }
 
 /* Replaces points by the poles of their interpolant. The matrix is totally positive, and needs no pivoting.
  */
-static void solve_for_poles(const wh_basis *basis, const double *t, wh_vec3 *poles) {
+static void solve_for_poles(const wh_knots *basis, const double *t, wh_vec3 *poles) {
   int count = basis->count;
   double(*rows)[BAND] = wh_alloc((size_t)count, sizeof *rows);
   for (int i = 0; i < count; i++) {
     double values[3][WH_MAX_DEGREE + 1];
-    int first = wh_basis_at(basis, t[i], 0, values);
+    int first = wh_knots_at(basis, t[i], 0, values);
     for (int j = 0; j <= basis->degree; j++) rows[i][CUBIC + first + j - i] = values[0][j];
   }
   for (int i = 0; i < count; i++)
@@ -118,9 +118,9 @@ wh_status wh_curve_through(const wh_vec3 *points, const double *t, int count, wh
     if (!isfinite(t[i]) || !isfinite(wh_norm2(points[i])) || (i > 0 && t[i] <= t[i - 1]))
       return wh_fail(WH_INVALID, "a curve's point " WH_POINT_FORMAT " does not advance along it",
                      WH_XYZ(points[i]));
-  wh_basis basis = {.degree = wh_imin(CUBIC, count - 1), .count = count};
-  basis.knots = WH_NEW(double, wh_basis_knot_count(&basis));
-  for (int i = 0; i < wh_basis_knot_count(&basis); i++)
+  wh_knots basis = {.degree = wh_imin(CUBIC, count - 1), .count = count};
+  basis.knots = WH_NEW(double, wh_knots_length(&basis));
+  for (int i = 0; i < wh_knots_length(&basis); i++)
     basis.knots[i] = i <= basis.degree ? t[0] : i >= count ? t[count - 1] : t[i - 2];
   wh_vec3 *poles = wh_duplicate(points, (size_t)count, sizeof *points);
   solve_for_poles(&basis, t, poles);
@@ -146,7 +146,7 @@ wh_status wh_curve_around(const wh_vec3 *points, const double *t, int count, wh_
   if (!status) {
     int first = WRAP + 2 - CUBIC;
     for (int i = 0; i < count + CUBIC; i++) wound[i] = open->poles[first + i % count];
-    *curve = wh_curve_spline(&(wh_basis){CUBIC, count + CUBIC, open->basis.knots + first, true}, wound, NULL);
+    *curve = wh_curve_spline(&(wh_knots){CUBIC, count + CUBIC, open->basis.knots + first, true}, wound, NULL);
   }
   wh_release(open);
   free(wound);

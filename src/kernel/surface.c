@@ -56,24 +56,24 @@ wh_surface *wh_surface_from_form(const wh_form *form) {
   return surface;
 }
 
-wh_surface *wh_surface_spline(const wh_basis basis[2], const wh_vec3 *poles, const double *weights) {
+wh_surface *wh_surface_spline(const wh_knots basis[2], const wh_vec3 *poles, const double *weights) {
   wh_form form = {.kind = WH_FORM_SPLINE, .frame = wh_translation(wh_v3(0, 0, 0))};
   wh_surface *surface = wh_surface_new(WH_SURFACE_SPLINE, &form);
   size_t count = (size_t)basis[0].count * (size_t)basis[1].count;
-  for (int k = 0; k < 2; k++) surface->basis[k] = wh_basis_copy(&basis[k]);
+  for (int k = 0; k < 2; k++) surface->basis[k] = wh_knots_copy(&basis[k]);
   surface->poles = wh_duplicate(poles, count, sizeof *poles);
   if (weights) surface->weights = wh_duplicate(weights, count, sizeof *weights);
-  surface->extent = surface->domain = (wh_domain){{wh_basis_low(&basis[0]), wh_basis_low(&basis[1])},
-                                                  {wh_basis_high(&basis[0]), wh_basis_high(&basis[1])},
-                                                  {wh_basis_period(&basis[0]), wh_basis_period(&basis[1])}};
+  surface->extent = surface->domain = (wh_domain){{wh_knots_low(&basis[0]), wh_knots_low(&basis[1])},
+                                                  {wh_knots_high(&basis[0]), wh_knots_high(&basis[1])},
+                                                  {wh_knots_period(&basis[0]), wh_knots_period(&basis[1])}};
   return surface;
 }
 
 static void profile_domain(const wh_curve *profile, double *low, double *high, double *period) {
   *period = wh_curve_period(profile);
   if (profile->type == WH_CURVE_LINE) return;
-  *low = profile->poles ? wh_basis_low(&profile->basis) : 0;
-  *high = profile->poles ? wh_basis_high(&profile->basis) : *period;
+  *low = profile->poles ? wh_knots_low(&profile->basis) : 0;
+  *high = profile->poles ? wh_knots_high(&profile->basis) : *period;
 }
 
 wh_surface *wh_surface_swept(wh_surface_type type, const wh_curve *profile, wh_vec3 origin, wh_vec3 axis,
@@ -100,7 +100,7 @@ const wh_facets *wh_surface_facets(const wh_surface *surface) {
 }
 
 void wh_surface_breaks(const wh_surface *surface, int direction, double low, double high, wh_reals *breaks) {
-  if (surface->type == WH_SURFACE_SPLINE) wh_basis_breaks(&surface->basis[direction], low, high, breaks);
+  if (surface->type == WH_SURFACE_SPLINE) wh_knots_breaks(&surface->basis[direction], low, high, breaks);
   if (surface->profile && direction == (surface->type == WH_SURFACE_REVOLUTION))
     wh_curve_breaks(surface->profile, low, high, breaks);
 }
@@ -168,10 +168,10 @@ static void divide_by_weight(weighted sums[3][3], int order, wh_surface_jet *jet
 /* Inlined for each order, so that the loops over derivatives unroll. */
 static inline __attribute__((always_inline)) void spline_jet(const wh_surface *surface, wh_uv uv, int order,
                                                              wh_surface_jet *jet) {
-  const wh_basis *basis = surface->basis;
+  const wh_knots *basis = surface->basis;
   double along_u[3][WH_MAX_DEGREE + 1], along_v[3][WH_MAX_DEGREE + 1];
-  size_t first_u = (size_t)wh_basis_at(&basis[0], uv.u, order, along_u);
-  size_t first_v = (size_t)wh_basis_at(&basis[1], uv.v, order, along_v);
+  size_t first_u = (size_t)wh_knots_at(&basis[0], uv.u, order, along_u);
+  size_t first_v = (size_t)wh_knots_at(&basis[1], uv.v, order, along_v);
   weighted sums[3][3] = {0};
   for (int i = 0; i <= basis[0].degree; i++) {
     size_t start = (first_u + (size_t)i) * (size_t)basis[1].count + first_v;

@@ -194,27 +194,27 @@ static wh_reals numbers_of(wh_dxf_record record, int code) {
 }
 
 /* The part of a spline from knot `first` to knot `last`; a line if its poles are on one. */
-static wh_status add_spline_part(const wh_pen *pen, const wh_basis *whole, const wh_vec3 *poles,
+static wh_status add_spline_part(const wh_pen *pen, const wh_knots *whole, const wh_vec3 *poles,
                                  const double *weights, int first, int last) {
   int skipped = first - whole->degree;
-  wh_basis basis = {whole->degree, last - skipped, whole->knots + skipped, false};
-  if (!wh_basis_is_valid(&basis)) return WH_OK;
+  wh_knots basis = {whole->degree, last - skipped, whole->knots + skipped, false};
+  if (!wh_knots_is_valid(&basis)) return WH_OK;
   wh_curve *part = wh_curve_spline(&basis, poles + skipped, weights ? weights + skipped : NULL);
-  wh_vec3 from = wh_curve_at(part, wh_basis_low(&basis), NULL),
-          to = wh_curve_at(part, wh_basis_high(&basis), NULL);
+  wh_vec3 from = wh_curve_at(part, wh_knots_low(&basis), NULL),
+          to = wh_curve_at(part, wh_knots_high(&basis), NULL);
   double stray = 0;
   for (int i = 0; i < basis.count; i++)
     stray = wh_max(stray, wh_distance(part->poles[i],
                                       wh_lerp(from, to, wh_closest_on_segment(part->poles[i], from, to))));
   if (stray > STRAIGHT * STRAIGHT * wh_distance(from, to))
-    return add_stroke(pen, part, wh_basis_low(&basis), wh_basis_high(&basis));
+    return add_stroke(pen, part, wh_knots_low(&basis), wh_knots_high(&basis));
   wh_release(part);
   return add_bulged(pen, from, to, 0);
 }
 
 /* A knot that is repeated as often as the degree puts the curve through a pole, where it may turn or break.
  */
-static wh_status add_smooth_parts(const wh_pen *pen, const wh_basis *basis, const wh_vec3 *poles,
+static wh_status add_smooth_parts(const wh_pen *pen, const wh_knots *basis, const wh_vec3 *poles,
                                   const double *weights) {
   int first = basis->degree;
   for (int knot = first + 1, repeats = 1; knot < basis->count; knot += repeats) {
@@ -252,10 +252,10 @@ static wh_status draw_spline(wh_pen pen, wh_dxf_record record) {
   if (!wh_dxf_find(record, 10)) return draw_fitted_spline(pen, record);
   point_list list = points_of(record, 10, -1);
   wh_reals knots = numbers_of(record, 40), weights = numbers_of(record, 41);
-  wh_basis basis = {(int)wh_clamp(wh_dxf_number(record, 71, 3), 0, WH_MAX_DEGREE + 1), list.points.count,
+  wh_knots basis = {(int)wh_clamp(wh_dxf_number(record, 71, 3), 0, WH_MAX_DEGREE + 1), list.points.count,
                     knots.at, false};
-  bool sound = knots.count == wh_basis_knot_count(&basis) && wh_basis_is_valid(&basis) &&
-               wh_basis_high(&basis) - wh_basis_low(&basis) <= WH_FARTHEST &&
+  bool sound = knots.count == wh_knots_length(&basis) && wh_knots_is_valid(&basis) &&
+               wh_knots_high(&basis) - wh_knots_low(&basis) <= WH_FARTHEST &&
                (weights.count == 0 || weights.count == basis.count);
   for (int i = 0; i < weights.count; i++) sound &= weights.at[i] > 0;
   wh_status status =

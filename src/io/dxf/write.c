@@ -86,7 +86,7 @@ static wh_vec3 sample_curve(const void *curve, double t, const wh_vec3 *near) {
 /* The format has no trimmed splines. */
 static wh_status put_spline(plotter *out, const wh_segment *segment) {
   wh_curve *curve = wh_retain(segment->curve);
-  if (segment->t[0] != wh_basis_low(&curve->basis) || segment->t[1] != wh_basis_high(&curve->basis)) {
+  if (segment->t[0] != wh_knots_low(&curve->basis) || segment->t[1] != wh_knots_high(&curve->basis)) {
     wh_release(curve);
     wh_status status = wh_curve_fit(sample_curve, segment->curve, segment->t[0], segment->t[1],
                                     FIT_INTERVALS + segment->curve->basis.count, REDRAWN * out->size, &curve);
@@ -95,9 +95,9 @@ static wh_status put_spline(plotter *out, const wh_segment *segment) {
   begin_entity(out, "SPLINE", "AcDbSpline");
   put_point(out, 210, wh_v3(0, 0, 1));
   const int header[] = {PLANAR_SPLINE | (curve->weights ? RATIONAL_SPLINE : 0), curve->basis.degree,
-                        wh_basis_knot_count(&curve->basis), curve->basis.count, 0};
+                        wh_knots_length(&curve->basis), curve->basis.count, 0};
   for (int i = 0; i < WH_LENGTH(header); i++) put_number(out, 70 + i, header[i]);
-  for (int i = 0; i < wh_basis_knot_count(&curve->basis); i++) put_number(out, 40, curve->basis.knots[i]);
+  for (int i = 0; i < wh_knots_length(&curve->basis); i++) put_number(out, 40, curve->basis.knots[i]);
   for (int i = 0; i < curve->basis.count && curve->weights; i++) put_number(out, 41, curve->weights[i]);
   for (int i = 0; i < curve->basis.count; i++) put_point(out, 10, curve->poles[i]);
   wh_release(curve);

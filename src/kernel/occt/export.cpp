@@ -34,10 +34,10 @@ constexpr int FIT_INTERVALS = 8;
 /* A basis as the kernel wants it: distinct knots with their multiplicities, and of a periodic one a period.
  */
 struct kernel_basis {
-  explicit kernel_basis(const wh_basis &basis) : pole_count(basis.count) {
-    for (int i = 0; i < wh_basis_knot_count(&basis); i++) {
+  explicit kernel_basis(const wh_knots &basis) : pole_count(basis.count) {
+    for (int i = 0; i < wh_knots_length(&basis); i++) {
       double knot = basis.knots[i];
-      if (basis.periodic && (knot < wh_basis_low(&basis) || knot > wh_basis_high(&basis))) continue;
+      if (basis.periodic && (knot < wh_knots_low(&basis) || knot > wh_knots_high(&basis))) continue;
       if (values.empty() || knot > values.back()) {
         values.push_back(knot);
         counts.push_back(0);

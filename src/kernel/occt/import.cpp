@@ -41,14 +41,14 @@ wh_vec3 coordinates(const gp_Pnt2d &point) { return wh_v3(point.X(), point.Y(), 
 wh_vec3 coordinates(const gp_Dir2d &direction) { return wh_v3(direction.X(), direction.Y(), 0); }
 
 /* The kernel's flat knots of a periodic spline already run on beyond its ends. */
-wh_basis basis_of(const TColStd_Array1OfReal &knots, int degree, bool periodic) {
-  wh_basis basis{degree, knots.Length() - degree - 1, const_cast<double *>(&knots.First()), periodic};
-  if (!wh_basis_is_valid(&basis)) throw refusal{wh_fail(WH_INVALID, "a spline has knots that make no sense")};
+wh_knots basis_of(const TColStd_Array1OfReal &knots, int degree, bool periodic) {
+  wh_knots basis{degree, knots.Length() - degree - 1, const_cast<double *>(&knots.First()), periodic};
+  if (!wh_knots_is_valid(&basis)) throw refusal{wh_fail(WH_INVALID, "a spline has knots that make no sense")};
   return basis;
 }
 
 template <class Spline> wh_curve *spline_curve(const Spline &spline) {
-  wh_basis basis = basis_of(spline.KnotSequence(), spline.Degree(), spline.IsPeriodic());
+  wh_knots basis = basis_of(spline.KnotSequence(), spline.Degree(), spline.IsPeriodic());
   std::vector<wh_vec3> poles;
   std::vector<double> weights;
   for (int i = 0; i < basis.count; i++) {
@@ -100,7 +100,7 @@ wh_curve *import_pcurve(const Handle(Geom2d_Curve) & curve, double low, double h
 }
 
 wh_surface *spline_surface(const Geom_BSplineSurface &spline) {
-  const wh_basis basis[2] = {basis_of(spline.UKnotSequence(), spline.UDegree(), spline.IsUPeriodic()),
+  const wh_knots basis[2] = {basis_of(spline.UKnotSequence(), spline.UDegree(), spline.IsUPeriodic()),
                              basis_of(spline.VKnotSequence(), spline.VDegree(), spline.IsVPeriodic())};
   std::vector<wh_vec3> poles;
   std::vector<double> weights;
