@@ -8,7 +8,9 @@ local function vector_is(actual, expected, absolute)
   for k = 1, 3 do tap.within(actual[k], expected[k] or 0, absolute) end
 end
 
-local function lowest_faces(solid) return solid:faces { x = "min" } + solid:faces { y = "min" } + solid:faces { z = "min" } end
+local function lowest_faces(solid)
+  return solid:faces { x = "min" } + solid:faces { y = "min" } + solid:faces { z = "min" }
+end
 
 tap.test("symmetry holds on planes at any angle", function()
   local block = shape.box { size = { 30, 20, 10 } }
@@ -30,7 +32,8 @@ end)
 tap.test("a radial support lets a tube turn and slide, and says so", function()
   local tube = shape.cylinder { axis = { 0, 0, 6 }, radius = 20 } - shape.cylinder { axis = { 0, 0, 6 }, radius = 10 }
   local polar = attr.frame { type = "cylindrical" }
-  local case = tube:case("fit", { alloy, attr.displacement { on = tube:faces { radius = 10 }, frame = polar, x = 0.01 } })
+  local case = tube:case("fit", { alloy, attr.displacement { on = tube:faces { radius = 10 }, frame = polar, x
+    = 0.01 } })
   tap.raises(function() case:solve() end, "translation along z", "rotation about z through (0, 0, 3)")
   local result = case:solve { free = true, method = "p", uniform = true, tolerance = 5e-3 }
   tap.holds(result.energy, 1e-3 * E / (5 / 3 + nu) * 0.6 * math.pi, 1e-4)
@@ -63,7 +66,8 @@ tap.test("what is missing or cannot be carried is named", function()
   refused(block, { light, held }, { type = "modal" }, "density")
   refused(block, { light, attr.force { on = block:faces { x = 0 }, value = { 3, 0, 0 } } }, { free = true }, "balance")
   refused(block, { light, attr.displacement { on = block:faces(), x = 0, y = 0, z = 0, rx = 0 } }, {}, "rx")
-  refused(block, { light, held, attr.moment { on = block:vertices { near = { 5, 5, 5 } }, value = { 1, 0, 0 } } }, {}, "lever")
+  refused(block, { light, held, attr.moment { on = block:vertices { near = { 5, 5, 5 } }, value = { 1, 0, 0 } } }, {},
+    "lever")
   refused(block, { alloy, attr.flux { on = block:faces(), value = 1 } }, { type = "heat" }, "temperature")
   local edge = attr.fixed { on = wall:edges { x = 0 } }
   refused(wall, { light, edge }, {}, "section")
@@ -97,10 +101,12 @@ tap.test("a bearing presses on half of its bore, as a cosine", function()
   tap.near(result:at("sxx", { 5, 0 }).value, -200 / (math.pi * 5 * 2), 5e-3)
   tap.within(result:at("sxx", { -5, 0 }).value, 0, 0.1)
   vector_is(result:reaction(lug:edges { x = -30 }), { -100 }, 1e-6)
-  local solid = (shape.rectangle { corner = { -30, -20 }, size = { 60, 40 } } - shape.disk { radius = 5 }):extrude { 0, 0, 8 }
+  local solid = (shape.rectangle { corner = { -30, -20 }, size = { 60, 40 } } - shape.disk { radius = 5 })
+    :extrude { 0, 0, 8 }
   local function pinned(value)
     return solid:case("thick", {
-      alloy, attr.fixed { on = solid:faces { x = -30 } }, attr.bearing { on = solid:faces { radius = 5 }, value = value },
+      alloy, attr.fixed { on = solid:faces { x = -30 } },
+      attr.bearing { on = solid:faces { radius = 5 }, value = value },
     }):solve { tolerance = 0.2 }
   end
   vector_is(pinned { 30, -100, 0 }:reaction(solid:faces { x = -30 }), { -30, 100 }, 1e-2)
@@ -167,7 +173,8 @@ tap.test("two materials in series, warmed between walls", function()
   local stresses = { plane_stress = 1 / (1 - nu), plane_strain = 1 / (1 - 2 * nu) }
   for section, factor in pairs(stresses) do
     local warm = wall:case("warm", {
-      alloy, attr.section { type = section, thickness = 1 }, attr.fixed { on = wall:edges() }, attr.thermal_load { value = 10 },
+      alloy, attr.section { type = section, thickness = 1 }, attr.fixed { on = wall:edges() },
+      attr.thermal_load { value = 10 },
     }):solve()
     tap.near(warm:at("sxx", { 4, 2 }).value, -E * 2e-4 * factor, 1e-9)
   end

@@ -104,7 +104,7 @@ static wh_status check_revolution(const source *from, const wh_spot *spot, const
 static wh_status inertial_density(void *context, const wh_spot *spot, double *load) {
   const source *from = context;
   double mass = from->added > 0 ? from->added : spot->medium->density;
-  if (!(mass > 0))
+  if (!(mass > 0) && spot->medium->physics != &wh_spring_physics)
     return wh_fail(WH_INVALID, "the material of " WH_ENTITY_FORMAT " has no 'density', which %s needs",
                    WH_ENTITY(from->space->complex, spot->medium->entity),
                    wh_attr_kind_name(from->attribute->kind));

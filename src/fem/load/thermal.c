@@ -59,6 +59,7 @@ static wh_status check_expansion(const wh_complex *complex, const wh_placed *pla
     int entity = complex->media.at[i].entity;
     if (placed->on.count && !wh_ints_holds(&placed->on, entity)) continue;
     found++;
+    if (complex->media.at[i].physics == &wh_spring_physics) continue;
     if (complex->media.at[i].physics == &wh_plate_physics)
       return wh_fail(WH_INVALID,
                      "a thermal_load only stretches face %d, which a plate cannot do; make it a shell",

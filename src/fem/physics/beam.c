@@ -96,3 +96,25 @@ const wh_physics wh_beam_physics = {
     .velocity = beam_velocity,
     .recover = beam_recover,
     .flux = beam_flux};
+
+static double spring_stretch(const wh_station *station, const wh_kinematics *motion) {
+  wh_vec3 tangent = wh_unit(station->mapped.tangent[0]);
+  return wh_dot(tangent, wh_kinematic_slope(motion, WH_UX, tangent));
+}
+
+static void spring_rows(const wh_medium *medium, const wh_station *station, const wh_kinematics *motion,
+                        double *rows) {
+  rows[0] = sqrt(medium->young) * spring_stretch(station, motion);
+}
+
+static void spring_recover(const wh_medium *medium, const wh_station *station, const wh_kinematics *motion,
+                           int fibre, wh_field_state *state) {
+  (void)fibre;
+  state->value[WH_FIELD_AXIAL] = medium->young * spring_stretch(station, motion);
+}
+
+const wh_physics wh_spring_physics = {.components = WH_BITS(WH_UX, WH_UZ),
+                                      .fields = WH_DISPLACEMENT_FIELDS | 1u << WH_FIELD_AXIAL,
+                                      .strains = 1,
+                                      .strain = spring_rows,
+                                      .recover = spring_recover};

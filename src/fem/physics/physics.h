@@ -48,6 +48,8 @@ typedef struct wh_physics {
 
 extern const wh_physics wh_solid_physics, wh_plane_physics, wh_axisymmetric_physics, wh_heat_physics;
 extern const wh_physics wh_plate_physics, wh_shell_physics, wh_beam_physics;
+/* A spring between the ends of a straight edge. Its medium's `young` is the stiffness times the length. */
+extern const wh_physics wh_spring_physics;
 
 /* The bits from `first` to `last`. */
 #define WH_BITS(first, last) ((2u << (last)) - (1u << (first)))

@@ -1,5 +1,6 @@
 #include "fem/space/complex.h"
 
+#include "fem/physics/physics.h"
 #include "fem/space/conditions.h"
 #include "fem/space/stages.h"
 
@@ -69,8 +70,14 @@ wh_vec3 wh_cell_point_in(const wh_complex *complex, int cell, wh_vec3 at, int el
 int wh_host_element(const wh_complex *complex, int cell) {
   const int *around = wh_lists_of(&complex->around, cell);
   int last = around[wh_lists_count(&complex->around, cell) - 1];
-  bool lower = wh_element_cell(complex, last)->dimension < wh_element_cell(complex, around[0])->dimension;
-  return lower && complex->cells.at[cell].dimension < 2 ? last : around[0];
+
+  for (int i = wh_lists_count(&complex->around, cell);
+       wh_element_medium(complex, last)->physics == &wh_spring_physics && i-- > 0;)
+    if (wh_element_medium(complex, around[i])->profile) return around[i];
+  return complex->cells.at[cell].dimension < 2 &&
+                 wh_element_cell(complex, last)->dimension < wh_element_cell(complex, around[0])->dimension
+             ? last
+             : around[0];
 }
 
 wh_vec3 wh_cell_center(const wh_complex *complex, int cell) {

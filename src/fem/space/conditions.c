@@ -199,6 +199,7 @@ static wh_status hold_simply(const placement *on) {
 /* A modulus bears along the normal, where the model can move along one, and else in every direction. */
 static wh_status hold_elastically(const placement *on) {
   const wh_attribute *attribute = on->model.attribute;
+  if (on->dimension == 1 && on->host->physics == &wh_spring_physics) return WH_OK;
   if (wh_attribute_has(attribute, WH_KEY_VALUE)) hold_all(on, WH_UX, WH_KEY_VALUE);
   if (wh_attribute_has(attribute, WH_KEY_MODULUS)) {
     bool has_normal = on->dimension == 2 || (on->dimension == 1 && on->complex->flat);
@@ -326,6 +327,13 @@ static unsigned held_components(const wh_complex *complex, int cell) {
   }
 }
 
+const wh_medium *wh_spring_around(const wh_complex *complex, int cell) {
+  const wh_cell *own = &complex->cells.at[cell];
+  if (own->dimension > 1 || (own->dimension == 0 && own->entity)) return NULL;
+  const wh_medium *medium = wh_element_medium(complex, wh_lists_of(&complex->around, cell)[0]);
+  return medium->physics == &wh_spring_physics ? medium : NULL;
+}
+
 wh_status wh_find_conditions(wh_complex *complex) {
   find_present(complex);
   wh_status status = hold_attributes(complex);
@@ -335,6 +343,8 @@ wh_status wh_find_conditions(wh_complex *complex) {
   complex->unknown = wh_duplicate(complex->present, (size_t)complex->cells.count, 1);
   for (int cell = 0; cell < complex->cells.count; cell++)
     if (wh_lists_count(&complex->held_by, cell)) complex->unknown[cell] &= ~held_components(complex, cell);
+  for (int cell = 0; cell < complex->cells.count; cell++)
+    if (wh_spring_around(complex, cell)) complex->unknown[cell] = 0;
   for (int i = 0; i < complex->ties.count; i++) {
     const wh_tie *tie = &complex->ties.at[i];
     if (wh_lists_count(&complex->held_by, tie->vertex))

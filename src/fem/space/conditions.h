@@ -34,6 +34,8 @@ void wh_held_directions(const wh_complex *complex, int cell, int entity, wh_vec3
 /* The model's unit normal, as WH_AIM_NORMAL has it, at a point of a cell of that entity or of its boundary.
  */
 wh_vec3 wh_true_normal(const wh_complex *complex, int entity, int sheet, int cell, wh_vec3 at);
+/* The spring between two points that a cell is inside of, or NULL. Such cells just follow its ends. */
+const wh_medium *wh_spring_around(const wh_complex *complex, int cell);
 /* Fails unless the entity has cells; `name` is that of what is on it. */
 wh_status wh_require_cells(const wh_complex *complex, const char *name, int entity);
 

@@ -246,6 +246,22 @@ static wh_status link_tie(linker *links, const wh_tie *tie) {
   return status;
 }
 
+static void link_inside_spring(linker *links, const wh_medium *spring, int vertex) {
+  const wh_space *space = links->space;
+  const wh_complex *complex = space->complex;
+  const wh_use *ends = complex->mesh->topology->entities.at[spring->entity].down.at;
+  int first = wh_lists_of(&complex->on_entity, ends[0].id)[0],
+      last = wh_lists_of(&complex->on_entity, ends[1].id)[0];
+  double along = wh_closest_on_segment(wh_cell_center(complex, vertex), wh_cell_center(complex, first),
+                                       wh_cell_center(complex, last));
+  size_t width = (size_t)complex->components;
+  for (size_t c = WH_UX; c <= WH_UZ; c++) {
+    add_coefficient(links, (size_t)space->first_function[first] * width + c, 1 - along);
+    add_coefficient(links, (size_t)space->first_function[last] * width + c, along);
+    finish_combination(links, (size_t)space->first_function[vertex] * width + c, 0);
+  }
+}
+
 static void number_unknowns(wh_space *space) {
   const wh_complex *complex = space->complex;
   space->link = WH_NEW(int, space->coefficient_count);
@@ -269,10 +285,14 @@ wh_status wh_link_coefficients(wh_space *space) {
   linker links = {space, 0, WH_NEW(double, space->unknown_count), WH_NEW(bool, space->unknown_count)};
   wh_status status = WH_OK;
   for (int cell = 0; status == WH_OK && cell < complex->cells.count; cell++) {
-    if (wh_lists_count(&complex->held_by, cell)) status = link_supported(&links, cell);
+    if (wh_lists_count(&complex->held_by, cell) && !wh_spring_around(complex, cell))
+      status = link_supported(&links, cell);
     for (int i = 0; status == WH_OK && i < complex->ties.count; i++)
       if (complex->ties.at[i].vertex == cell) status = link_tie(&links, &complex->ties.at[i]);
   }
+  for (int cell = 0; status == WH_OK && cell < complex->cells.count; cell++)
+    if (!complex->cells.at[cell].dimension && wh_spring_around(complex, cell))
+      link_inside_spring(&links, wh_spring_around(complex, cell), cell);
   if (links.worst_misfit > JUMP * links.greatest_square) space->jump_vertex = links.worst_vertex;
   free(links.weights);
   free(links.used);

@@ -109,6 +109,32 @@ static wh_status read_sheet(const wh_complex *complex, const wh_attribute *secti
   return WH_OK;
 }
 
+/* Springs on an edge that is nothing else join its ends, and add up. */
+static wh_status add_spring(wh_complex *complex, int edge) {
+  const wh_topology *topology = complex->mesh->topology;
+  const wh_form *form = wh_entity_form(topology, edge);
+  if (wh_analysis_is_thermal(complex->analysis)) return WH_OK;
+  wh_medium spring = {
+      .entity = edge, .section = WH_SECTION_BEAM, .physics = &wh_spring_physics, .thickness = 1};
+  for (int i = 0; i < complex->problem->attributes.count; i++) {
+    const wh_placed *placed = &complex->problem->attributes.at[i];
+    if (placed->attribute->kind != WH_ATTR_SPRING || !wh_ints_holds(&placed->on, edge)) continue;
+    bool plain = form && form->kind == WH_FORM_LINE;
+    for (wh_key key = 0; key < WH_KEYS; key++)
+      plain &= placed->attribute->values[key].type == (key == WH_KEY_VALUE ? WH_VALUE_NUMBER : WH_VALUE_NONE);
+    if (!plain)
+      return wh_fail(WH_INVALID,
+                     "edge %d has no section, so its spring joins its two ends; the edge must then be "
+                     "straight, and the spring have just a number as its 'value'",
+                     edge);
+    spring.young +=
+        wh_attribute_number(placed->attribute, WH_KEY_VALUE, 0) * wh_entity_measure(topology, edge);
+  }
+  WH_PUSH(complex->media, spring);
+  complex->dimension = wh_imax(complex->dimension, 1);
+  return WH_OK;
+}
+
 static wh_status add_medium(wh_complex *complex, int entity) {
   const wh_topology *topology = complex->mesh->topology;
   int dimension = (int)topology->entities.at[entity].type;
@@ -116,6 +142,8 @@ static wh_status add_medium(wh_complex *complex, int entity) {
   if (!section && dimension < 3) {
     if (!wh_entity_is_body(topology, entity) || wh_problem_find(complex->problem, WH_ATTR_IGNORE, entity))
       return WH_OK;
+    if (dimension == 1 && wh_problem_find(complex->problem, WH_ATTR_SPRING, entity))
+      return add_spring(complex, entity);
     return wh_fail(
         WH_INVALID,
         WH_ENTITY_FORMAT " at " WH_POINT_FORMAT " has no section; give it attr.section { type = %s }",
@@ -173,9 +201,9 @@ static void choose_physics(wh_complex *complex) {
   complex->greatest_degree = complex->dimension == 3 ? WH_MAX_SOLID_DEGREE : WH_MAX_DEGREE;
   for (int i = 0; i < complex->media.count; i++) {
     wh_medium *medium = &complex->media.at[i];
-    medium->physics = physics_of(complex, medium->section);
+    if (!medium->physics) medium->physics = physics_of(complex, medium->section);
     components |= medium->physics->components;
-    if (!(medium->inertia > 0)) complex->has_inertia = false;
+    if (!(medium->inertia > 0) && medium->physics != &wh_spring_physics) complex->has_inertia = false;
     if (medium->physics->components >> WH_RX & 1)
       complex->least_degree =
           wh_imax(complex->least_degree, medium->profile ? LEAST_BEAM_DEGREE : LEAST_SHEET_DEGREE);

@@ -106,6 +106,20 @@ static void add_motions(wh_complex *complex, int index, const body_record *body)
     }
 }
 
+/* A body that is only springs in one line does not move when it turns about that line. */
+static void hold_idle_turn(const wh_complex *complex, int index, body_record *body) {
+  wh_vec3 axis = wh_v3(0, 0, 0);
+  for (int element = 0; element < complex->elements.count; element++) {
+    if (complex->elements.at[element].body != index) continue;
+    const wh_medium *medium = wh_element_medium(complex, element);
+    if (medium->physics != &wh_spring_physics) return;
+    wh_vec3 own = wh_entity_form(complex->mesh->topology, medium->entity)->frame.axis[2];
+    if (wh_norm(wh_cross(own, axis)) > NOISE) return;
+    axis = own;
+  }
+  for (int i = 0; i < 9; i++) body->held[3 + i / 3][3 + i % 3] += axis.at[i / 3] * axis.at[i % 3];
+}
+
 void wh_find_motions(wh_complex *complex) {
   body_record *bodies = WH_NEW(body_record, complex->bodies);
   for (int i = 0; i < complex->bodies; i++) bodies[i].box = wh_box_empty();
@@ -116,7 +130,10 @@ void wh_find_motions(wh_complex *complex) {
   }
   for (int i = 0; i < complex->conditions.count; i++)
     add_condition(complex, &complex->conditions.at[i], bodies);
-  for (int i = 0; i < complex->bodies; i++) add_motions(complex, i, &bodies[i]);
+  for (int i = 0; i < complex->bodies; i++) {
+    hold_idle_turn(complex, i, &bodies[i]);
+    add_motions(complex, i, &bodies[i]);
+  }
   free(bodies);
 }
 
