@@ -10,7 +10,7 @@ set -eu
 packages="build-essential lua5.4 liblua5.4-dev libreadline-dev zlib1g-dev
   libocct-foundation-dev libocct-modeling-data-dev libocct-modeling-algorithms-dev
   libocct-data-exchange-dev libtbb-dev libtet1.5-dev libgsl-dev libopenblas-dev liblapacke-dev libsuitesparse-dev"
-testing="perl git calculix-ccx occt-misc python3-meshio python3-numpy python3-scipy tmux chromium procps"
+testing="perl git calculix-ccx occt-misc python3-meshio python3-numpy python3-scipy tmux chromium procps strace"
 
 # Any build of gnuplot will do, and gnuplot-nox would replace one that has windows.
 command -v gnuplot >/dev/null || packages="$packages gnuplot-nox"

@@ -7,10 +7,24 @@ static void write_property(FILE *stream, const char *keyword, double value) {
   if (value != 0) fprintf(stream, "*%s\n" WH_INP_REAL "\n", keyword, value);
 }
 
-static void write_material(FILE *stream, const wh_medium *medium) {
+/* Where a beam shares nodes with a sheet, CalculiX keeps its section from contracting, which makes it a third
+ * too stiff. So a straight stiffener gets what beam theory assumes: E and G, and no contraction. */
+static bool is_stiffener(const wh_deck *deck, const wh_medium *medium) {
+  const wh_topology *topology = deck->problem->topology;
+  if (medium->section != WH_SECTION_BEAM || !topology->entities.at[medium->entity].up.count) return false;
+  const wh_form *form = wh_entity_form(topology, medium->entity);
+  return form && form->kind == WH_FORM_LINE;
+}
+
+static void write_material(const wh_deck *deck, const wh_medium *medium) {
+  FILE *stream = deck->stream;
+  double young = medium->young, shear = young / (2 + 2 * medium->poisson);
   fprintf(stream, "*MATERIAL, NAME=MATERIAL_%d\n", medium->entity);
-  if (medium->young > 0)
-    fprintf(stream, "*ELASTIC\n" WH_INP_REAL ", " WH_INP_REAL "\n", medium->young, medium->poisson);
+  if (young > 0 && is_stiffener(deck, medium))
+    fprintf(stream, "*ELASTIC, TYPE=ENGINEERING CONSTANTS\n%.9g, %.9g, %.9g, 0, 0, 0, %.9g, %.9g\n%.9g, 0\n",
+            young, young, young, shear, shear, shear);
+  else if (young > 0)
+    fprintf(stream, "*ELASTIC\n" WH_INP_REAL ", " WH_INP_REAL "\n", young, medium->poisson);
   write_property(stream, "DENSITY", medium->density);
   write_property(stream, "EXPANSION", medium->expansion);
   write_property(stream, "CONDUCTIVITY", medium->conductivity);
@@ -34,8 +48,13 @@ static wh_status write_beam(const wh_deck *deck, const wh_medium *medium) {
   wh_edge_at(deck->problem->topology, medium->entity, 0.5, &along);
   wh_vec3 up = wh_norm2(medium->up) > 0 ? wh_unit(medium->up) : wh_perpendicular(along);
   if (bar) width = height = 2 * sqrt(area / WH_PI);
-  fprintf(deck->stream, "*BEAM SECTION, ELSET=BODY_%d, MATERIAL=MATERIAL_%d, SECTION=%s\n", medium->entity,
+  bool stiffener = is_stiffener(deck, medium);
+  if (stiffener)
+    fprintf(deck->stream, "*ORIENTATION, NAME=AXES_%d\n%.9g, %.9g, %.9g, %.9g, %.9g, %.9g\n", medium->entity,
+            WH_XYZ(along), WH_XYZ(up));
+  fprintf(deck->stream, "*BEAM SECTION, ELSET=BODY_%d, MATERIAL=MATERIAL_%d, SECTION=%s", medium->entity,
           medium->entity, bar ? "CIRC" : "RECT");
+  fprintf(deck->stream, stiffener ? ", ORIENTATION=AXES_%d\n" : "\n", medium->entity);
   fprintf(deck->stream, WH_INP_REAL ", " WH_INP_REAL "\n" WH_INP_REAL ", " WH_INP_REAL ", " WH_INP_REAL "\n",
           height, width, WH_XYZ(up));
   return WH_OK;
@@ -45,7 +64,7 @@ wh_status wh_deck_sections(const wh_deck *deck) {
   wh_status status = WH_OK;
   for (int i = 0; !status && i < deck->complex->media.count; i++) {
     const wh_medium *medium = &deck->complex->media.at[i];
-    write_material(deck->stream, medium);
+    write_material(deck, medium);
     if (medium->section == WH_SECTION_BEAM) {
       status = write_beam(deck, medium);
       continue;
