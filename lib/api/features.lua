@@ -21,6 +21,6 @@ core.methods("report").__tostring = function(report) return require("features.te
 
 local wizard = core.public "wizard"
 for name, member in pairs(require "wizards.wizard") do wizard[name] = member end
-for _, name in ipairs { "tidy", "standard" } do
+for _, name in ipairs { "tidy", "standard", "casting", "machined", "sheet_metal" } do
   wizard[name] = require("wizards." .. name)
 end

@@ -101,6 +101,7 @@ function wizard.thickness(part)
   return outline > 0 and 2 * part:area() / outline or part:diagonal()
 end
 
-function wizard.affordable(...) return require "wizards.affordable"(...) end
+function wizard.affordable(...) return require("wizards.weigh").affordable(...) end
+function wizard.keep_stiffness(...) return require("wizards.weigh").keep_stiffness(...) end
 
 return wizard

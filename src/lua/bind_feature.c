@@ -128,7 +128,9 @@ static int feature_present(lua_State *L) {
 static int feature_kept(lua_State *L) {
   const wh_feature *feature = this_feature(L);
   const char *reason = wh_lua_text(L, 2, "the reason");
-  wh_lua_push_feature(L, model_of(L, 1), feature);
+  wh_feature present = *feature;
+  present.fix = WH_FIX_NONE;
+  wh_lua_push_feature(L, model_of(L, 1), &present);
   lua_pushstring(L, reason);
   lua_setiuservalue(L, -2, REASON_VALUE);
   return 1;

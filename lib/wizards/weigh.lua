@@ -1,0 +1,192 @@
+--- Which features a part can do without: by the volume that they add or take away, and by its first frequencies.
+local core = require "core"
+local features = require "features"
+
+local weigh = {}
+
+--- Where there are no modes to go by, this share of a body's volume may change for each share of frequency.
+local BLIND_SHARE = 1 / 3
+--- Strain energy is seldom this many times denser anywhere than on average, so less volume needs no solve.
+local DENSEST = 25
+--- The error of the estimated shifts that go one way, as a share of their sum.
+local DOUBT = 0.25
+--- The modes that are watched. One within CLOSE times the first frequency could take its place, and is held as
+--- tightly; the others may shift LOOSER times as far.
+local MODES, CLOSE, LOOSER = 3, 1.1, 3
+--- A part with more is too costly to solve in passing. A solve always finishes its first step, however short its time.
+local MOST_FACES, MOST_DOFS, ONE_STEP = 800, 100000, 1e-9
+
+---@param call string
+---@param part any
+---@param share any
+local function check_arguments(call, part, share)
+  if core.type(part) ~= "model" then core.raise("%s: expected a model, got %s", call, core.type(part)) end
+  if type(share) ~= "number" or share ~= share or share < 0 then core.raise("%s: the share must be 0 or more", call) end
+end
+
+--- For each feature: its body, the share of that by which it changes the volume (or a sheet's area), and the number of
+--- its entities. Those that change least for each entity come first.
+---@param part model
+---@param list feature[]
+---@return table[]
+local function weighed(part, list)
+  local regions, items = part:regions(), {}
+  local whole = #regions == 0 and part:area() or part:volume()
+  for i, feature in ipairs(list) do
+    local region = #regions > 1 and part:faces { near = feature.position }:regions()[1]
+    items[i] = {
+      feature = feature, order = i, body = region and region.id or 0, entities = #feature.entities,
+      share = feature.change / (region and region:volume() or whole),
+    }
+    items[i].cost = tonumber(("%.6g"):format(math.abs(items[i].share) / items[i].entities))
+  end
+  table.sort(items, function(a, b) return a.cost < b.cost or (a.cost == b.cost and a.order < b.order) end)
+  return items
+end
+
+--- Parts features into those that fit in a share of their bodies, beside the `spent` ones, and the rest. Unless
+--- `gross`, material that is taken away pays for material that is added.
+---@param items table[]
+---@param spent table[]
+---@param share number
+---@param gross boolean
+---@return feature[], feature[]
+local function share_out(items, spent, share, gross)
+  local totals, fitting, rest = {}, {}, {}
+  for _, item in ipairs(spent) do totals[item.body] = (totals[item.body] or 0) + item.share end
+  for _, item in ipairs(items) do
+    local total = (totals[item.body] or 0) + (gross and math.abs(item.share) or item.share)
+    local fits = math.abs(total) <= share and math.abs(item.share) <= share
+    totals[item.body] = fits and total or totals[item.body]
+    table.insert(fits and fitting or rest, item.feature)
+  end
+  return fitting, rest
+end
+
+---@param part model
+---@return feature[]
+local function removed_from(part)
+  local removed = {}
+  for _, feature in ipairs(part:suppressed()) do removed[#removed + 1] = feature.fix == "removed" and feature or nil end
+  return removed
+end
+
+---@param part model
+---@param given feature[]
+---@param share number
+---@return feature[]
+function weigh.affordable(part, given, share)
+  check_arguments("wizard.affordable", part, share)
+  local items = weighed(part, features.list(given, "wizard.affordable"))
+  local fitting, rest = share_out(items, weighed(part, removed_from(part)), share, false)
+  if features.ledgers[part] then wizard.keep(rest, "it would change the volume too much") end
+  return features.list(fitting, "")
+end
+
+--- From one coarse solve of a free copy: each frequency, and by feature what each would gain from its return.
+---@param part model
+---@return number[], table<string, number[]>
+local function modal_shifts(part)
+  local solve, trial, cases = require "result.solve", part:copy(), {}
+  for _, case in pairs(trial.cases) do cases[#cases + 1] = case end
+  for _, case in ipairs(cases) do case:remove() end
+  for _, attribute in ipairs(trial:attributes()) do attribute:remove() end
+  wizard.tidy(trial)
+  local case = trial:case("free", { attr.material "steel" })
+  local options = { type = "modal", modes = MODES, degree = 2, max_dofs = MOST_DOFS, max_seconds = ONE_STEP }
+  local result = solve.whole(case, solve.complete("solve", case, options))
+  local frequencies, shifts = {}, {}
+  for mode, frequency in ipairs(result.frequencies) do frequencies[mode] = frequency.value end
+  for _, row in ipairs(result:assess()) do shifts[core.feature_key(row.feature)] = row.frequencies end
+  return frequencies, shifts
+end
+
+--- By how much the modes are over their limits, from the sums of the shifts each way, less those of `spared`.
+---@param sums table[]
+---@param spared number[]
+---@return number
+local function excess(sums, spared)
+  local total = 0
+  for mode, sum in ipairs(sums) do
+    local rise, fall = sum.rise - math.max(spared[mode] or 0, 0), sum.fall - math.min(spared[mode] or 0, 0)
+    total = total + math.max(0, math.abs(rise + fall) + DOUBT * math.sqrt(rise ^ 2 + fall ^ 2) - 1)
+  end
+  return total
+end
+
+---@param items table[]
+---@return table[]
+local function sums_of(items)
+  local sums = {}
+  for _, item in ipairs(items) do
+    for mode, shift in ipairs(item.shifts) do
+      local sum = sums[mode] or { rise = 0, fall = 0 }
+      sums[mode], sum.rise, sum.fall = sum, sum.rise + math.max(shift, 0), sum.fall + math.min(shift, 0)
+    end
+  end
+  return sums
+end
+
+--- Takes out features, each time that which helps most for its entities, until the modes hold.
+---@param items table[]
+---@return feature[]
+local function take_weightiest(items)
+  local taken, sums = {}, sums_of(items)
+  while excess(sums, {}) > 0 do
+    local now, best, most = excess(sums, {}), nil, -math.huge
+    for i, item in ipairs(items) do
+      local gain = (now - excess(sums, item.shifts)) / math.sqrt(item.entities)
+      if gain > most then best, most = i, gain end
+    end
+    taken[#taken + 1] = table.remove(items, best).feature
+    sums = sums_of(items)
+  end
+  return taken
+end
+
+--- The features that the modes need, or nil if the part cannot be solved.
+---@param part model
+---@param items table[]
+---@param share number
+---@return feature[]?
+local function needed_by_modes(part, items, share)
+  if #part:regions() ~= 1 or #part:faces() > MOST_FACES then return nil end
+  local solved, frequencies, shifts = pcall(modal_shifts, part)
+  if not solved and tostring(frequencies):find "interrupted" then error(frequencies, 0) end
+  if not solved then return nil end
+  for _, item in ipairs(items) do
+    item.shifts = {}
+    for mode, shift in ipairs(shifts[core.feature_key(item.feature)] or {}) do
+      local limit = share * frequencies[mode] * (frequencies[mode] <= CLOSE * frequencies[1] and 1 or LOOSER)
+      item.shifts[mode] = shift / limit
+    end
+  end
+  return take_weightiest(items)
+end
+
+---@param part model
+---@param given feature[]
+---@param share number
+---@return feature[]
+function weigh.keep_stiffness(part, given, share)
+  check_arguments("wizard.keep_stiffness", part, share)
+  local before, removed, present = part:suppressed(), features.by_key(removed_from(part)), {}
+  for _, feature in ipairs(features.list(given, "wizard.keep_stiffness")) do
+    present[#present + 1] = removed[core.feature_key(feature)]
+  end
+  local items, restored = weighed(part, present), features.list({}, "")
+  local _, needed = share_out(items, {}, share / DENSEST, true)
+  if #needed > 0 and share > 0 then
+    needed = needed_by_modes(part, items, share) or select(2, share_out(items, {}, share * BLIND_SHARE, true))
+  end
+  if #needed == 0 then return restored end
+  core.restore(part, needed)
+  local left = features.by_key(part:suppressed())
+  for _, feature in ipairs(before) do
+    restored[#restored + 1] = not left[core.feature_key(feature)] and feature or nil
+  end
+  if features.ledgers[part] then wizard.keep(restored, "it carries stiffness or mass") end
+  return restored
+end
+
+return weigh
