@@ -9,9 +9,7 @@ local assess = {}
 --- How far a true peak may exceed its estimate: from a local solve, in a cavity, and in a concave blend.
 local DOUBT = { solved = 1.15, cavity = 1.3, blend = 1.6 }
 --- A local solve costs about as much as this many unknowns of the whole, by the model's dimension.
-local LOCAL_COST = { 500, 4000, 40000 }
-local LOCAL_TOLERANCE = 0.05
-local LOCAL_DOFS = 60000
+local LOCAL_COST = { 500, 2000, 15000 }
 --- Features whose effect is below this, and whose stress is below the peak, are not worth a local solve.
 local SLIGHT_EFFECT = 1e-3
 
@@ -36,13 +34,10 @@ function assess.bounded(found) return found.singular and found.regular or not fo
 ---@param result result
 ---@param row table
 local function sharpen(result, row)
-  local submodel = require "result.submodel"
   row.tried = true
-  local solved, detail = pcall(submodel.of_feature, result, row,
-    { tolerance = LOCAL_TOLERANCE, max_dofs = LOCAL_DOFS, widen = false })
-  if not solved and tostring(detail):find "interrupted" then error(detail, 0) end
-  local peak = solved and assess.bounded(detail.watched[1])
-  if not peak or peak.shares.mesh > 3 * LOCAL_TOLERANCE * peak.value then return end
+  local solved, peak = pcall(require("result.submodel").feature_peak, result, row)
+  if not solved and tostring(peak):find "interrupted" then error(peak, 0) end
+  if not solved or not peak then return end
   row.stress, row.position, row.solved = peak.value, peak.position, true
 end
 

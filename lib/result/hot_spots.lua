@@ -15,23 +15,25 @@ local OPTIONS = {
 }
 --- The radius of a submodel where no feature gives one, as a share of the part's diagonal.
 local USUAL_RADIUS = 0.06
+--- A submodel has already searched this share of its radius.
+local SAME_SPOT = 0.75
 local USUAL_TOLERANCE = 0.05
 
 --- Where the true peaks may be: at the bounded peaks of the solution, and in the suppressed features.
 ---@param result result
 ---@param asked table
 ---@param count integer
----@return table[] { position, height, radius }, the highest first
+---@return table[] { zone, height }, the highest first
 local function candidates(result, asked, count)
   local details, found = core.details(result), {}
   for _, peak in ipairs(query.peaks(result, asked, count + #result.singularities)) do
     if not peak.singular then
-      local radius = USUAL_RADIUS * details.model:diagonal()
-      found[#found + 1] = { position = peak.position, height = math.abs(peak.value), radius = radius, order = #found }
+      local zone = { center = peak.position, radius = USUAL_RADIUS * details.model:diagonal() }
+      found[#found + 1] = { zone = zone, height = math.abs(peak.value), order = #found }
     end
   end
   for _, row in ipairs(assess.spans_features(result, asked) and assess.rows(result) or {}) do
-    found[#found + 1] = { position = row.position, height = row.stress, radius = submodel.reach(row), order = #found }
+    found[#found + 1] = { zone = submodel.zone_of_feature(row), height = row.stress, order = #found }
   end
   table.sort(found, function(a, b) return a.height > b.height or (a.height == b.height and a.order < b.order) end)
   return found
@@ -51,14 +53,15 @@ local function true_peaks(result, asked, options)
   own.watch = { { asked.field, [asked.kind] = asked.entities or true, side = options.side } }
   local spots, done = {}, {}
   for _, candidate in ipairs(candidates(result, asked, options.count)) do
-    local wanted = #spots < options.count
+    local wanted, zone = #spots < options.count, candidate.zone
+    zone.radius = own.radius or zone.radius
     for _, other in ipairs(done) do
-      wanted = wanted and query.distance(other.position, candidate.position) > 0.6 * (own.radius or other.radius)
+      wanted = wanted and query.distance(other.center, zone.center) > SAME_SPOT * other.radius
     end
     if wanted then
-      local detail = submodel.about(result, candidate.position, candidate.radius, own)
+      local detail = submodel.of_zone(result, zone, own)
       local spot = assess.bounded(detail.watched[1]) or detail.watched[1]
-      spot.submodel, done[#done + 1] = detail, candidate
+      spot.submodel, done[#done + 1] = detail, zone
       local position = #spots + 1
       while position > 1 and (spot.value > spots[position - 1].value) == (asked.kind == "max") do
         position = position - 1

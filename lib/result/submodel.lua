@@ -9,8 +9,10 @@ local submodel = {}
 
 --- Extremes are sought within this share of the zone, since the cut disturbs what is close to it.
 local CORE = 0.75
---- Of the tolerance, what the mesh gets; the cut gets the rest.
-local MESH_SHARE = 0.5
+--- Of the tolerance, what a cut should take at most, and what the mesh gets at least.
+local CUT_SHARE, LEAST_MESH_SHARE = 0.5, 0.25
+--- The degree at which cuts are tried, by the model's dimension, and how far their mismatch may yet grow.
+local TRIAL_DEGREE, TRIAL_MARGIN = { 5, 5, 3 }, 1.2
 --- A stress's relative error, over the relative mismatch of the stresses on the cut.
 local MISMATCH_FACTOR = 1.5
 local WIDENING, MOST_WIDENINGS = 1.7, 3
@@ -19,7 +21,9 @@ local WORTH_WIDENING = 0.75
 --- Cuts that the kernel or the mesher fails on are tried again at these sizes.
 local NUDGES = { 1, 1.07, 0.94, 1.19 }
 --- The radius of a feature's submodel, in its sizes. A blend's is its radius, and a hole's its diameter.
-local FEATURE_REACH = { hole = 3, fillet = 8, chamfer = 6, boss = 1.5, pocket = 1.5 }
+local FEATURE_REACH = { hole = 5, fillet = 10, chamfer = 8, boss = 2, pocket = 3 }
+--- And the size of its smallest elements.
+local FEATURE_DETAIL = { hole = 0.5, fillet = 0.8, chamfer = 0.8, boss = 0.3, pocket = 0.3 }
 
 submodel.KEYS = {
   center = { "vector" },
@@ -38,7 +42,7 @@ end
 ---@return table
 local function scaled(zone, factor)
   local size = zone.size and { factor * zone.size[1], factor * zone.size[2], factor * zone.size[3] }
-  return { center = zone.center, radius = zone.radius and factor * zone.radius, size = size }
+  return { center = zone.center, radius = zone.radius and factor * zone.radius, size = size, finest = zone.finest }
 end
 
 ---@param result result
@@ -71,23 +75,34 @@ local function zone_of(result, options)
   return { center = center, size = { size[1], size[2], size[3] > 0 and size[3] or size[1] } }
 end
 
+--- Cuts a zone out and solves it.
 ---@param result result
 ---@param zone table
 ---@param inner table
 ---@param options table
----@return result
+---@return result detail, userdata subject
 local function solve_zone(result, zone, inner, options)
   local problem
   for _, nudge in ipairs(NUDGES) do
     local subject, why = core.cut_subject(result, scaled(zone, nudge), inner)
     local solved, detail = subject ~= nil, why
     if subject then solved, detail = pcall(solve.run, core.details(result).case, subject, options) end
-    if solved then return detail end
+    if solved then return detail, subject end
     if subject and not tostring(detail):find "mesh" then error(detail, 0) end
     problem = problem or detail
   end
   core.raise("submodel: the part could not be cut and meshed about %s: %s",
     core.set_class(zone.center, "point"), problem)
+end
+
+--- The options of one step at a fixed degree.
+---@param result result
+---@param options table
+---@return table
+local function one_step(result, options)
+  local degree = TRIAL_DEGREE[core.details(result).outcome.dimension]
+  return { type = options.type, free = options.free, method = "p", degree = degree, tolerance = 1, watched = {},
+    queries = {}, max_seconds = options.max_seconds }
 end
 
 --- A stress is as doubtful as those on the cut. A displacement or a temperature also has the whole's own error.
@@ -131,7 +146,8 @@ local function conclude(detail, whole, mismatch, tolerance)
   end
 end
 
---- Solves the zone, and wider ones while the cut takes more than its share of the tolerance.
+--- Tries ever wider cuts, roughly, while the cut takes more than its share of the tolerance. Then the best one is
+--- solved to what it leaves of that.
 ---@param result result
 ---@param zone table
 ---@param options table completed
@@ -139,20 +155,20 @@ end
 local function solve_widening(result, zone, options)
   local tolerance, inner = options.tolerance or 0.01, scaled(zone, CORE)
   local deadline = options.max_seconds and core.now() + options.max_seconds
-  options.tolerance, options.free = MESH_SHARE * tolerance, core.details(result).options.free
   local best, least = nil, math.huge
   for widenings = 0, options.widen and MOST_WIDENINGS or 0 do
-    local detail = solve_zone(result, scaled(zone, WIDENING ^ widenings), inner, options)
-    local mismatch, outcome = MISMATCH_FACTOR * core.cut_mismatch(detail, result), core.details(detail).outcome
-    local gained, finished = mismatch < WORTH_WIDENING * least, outcome.converged or outcome.unbounded
-    if not best or (mismatch < least and finished) then best, least = detail, mismatch end
-    options.max_seconds = deadline and deadline - core.now()
-    if least <= (1 - MESH_SHARE) * tolerance or not gained or not finished or (options.max_seconds or 1) <= 0 then
-      break
-    end
+    local trial, subject = solve_zone(result, scaled(zone, WIDENING ^ widenings), inner, one_step(result, options))
+    local mismatch = MISMATCH_FACTOR * core.cut_mismatch(trial, result)
+    local gained = mismatch < WORTH_WIDENING * least
+    if gained or not best then best, least = subject, mismatch end
+    if least <= CUT_SHARE * tolerance or not gained or core.now() > (deadline or math.huge) then break end
   end
-  conclude(best, result, least, tolerance)
-  return best
+  options.max_seconds = deadline and math.max(deadline - core.now(), options.max_seconds / 2)
+  options.tolerance = math.max(tolerance - TRIAL_MARGIN * least, LEAST_MESH_SHARE * tolerance)
+  if least > tolerance then options.tolerance = math.min(least / 2, tolerance) end
+  local detail = solve.run(core.details(result).case, best, options)
+  conclude(detail, result, MISMATCH_FACTOR * core.cut_mismatch(detail, result), tolerance)
+  return detail
 end
 
 ---@param result result
@@ -163,7 +179,7 @@ local function completed(result, options)
   if not details.options or details.cut then
     core.raise "submodel: only the result of one whole case has submodels; add those of each case instead"
   end
-  options.type = details.options.type
+  options.type, options.free = details.options.type, details.options.free
   if not options.watch or next(options.watch) == nil then
     options.watch = { { options.type == "heat" and "temperature" or "von_mises", max = true } }
   end
@@ -178,30 +194,35 @@ function submodel.asked_for(result, given)
   return solve.warn_unless_converged("submodel", solve_widening(result, zone_of(result, options), options))
 end
 
---- The submodel about a point, which says nothing if it does not converge.
----@param result result
----@param center point
----@param radius number
----@param given table keys of a submodel, without its zone
----@param ids? integer[] the true entities on which to watch the first value
----@return result
-function submodel.about(result, center, radius, given, ids)
-  local options = completed(result, core.options("submodel", given, submodel.KEYS))
-  options.watched[1].ids, options.queries[1].ids = ids, ids
-  return solve_widening(result, { center = center, radius = options.radius or radius }, options)
+--- The sphere about the place where a suppressed feature is expected to peak. A cut within the distance
+--- that the whole resolves would be driven too weakly.
+---@param row table of result.assess
+---@return table zone
+function submodel.zone_of_feature(row)
+  local size, kind = row.feature.size, row.feature.kind
+  local radius = math.max(FEATURE_REACH[kind] * size, row.resolution)
+  return { center = row.position, radius = radius, finest = FEATURE_DETAIL[kind] * size }
 end
 
----@param row table of result.assess
----@return number
-function submodel.reach(row) return FEATURE_REACH[row.feature.kind] * row.feature.size end
+--- The submodel of a zone, which says nothing if it does not converge.
+---@param result result
+---@param zone table
+---@param given table keys of a submodel, without its zone
+---@return result
+function submodel.of_zone(result, zone, given)
+  return solve_widening(result, zone, completed(result, core.options("submodel", given, submodel.KEYS)))
+end
 
---- The submodel about the place where a suppressed feature is expected to peak.
+--- The peak of von Mises stress on a suppressed feature, from one step on a graded mesh about it.
 ---@param result result
 ---@param row table of result.assess
----@param given table
----@return result
-function submodel.of_feature(result, row, given)
-  return submodel.about(result, row.position, submodel.reach(row), given, row.ids)
+---@return table? peak a plain estimate
+function submodel.feature_peak(result, row)
+  local zone = submodel.zone_of_feature(row)
+  local detail = solve_zone(result, zone, scaled(zone, CORE / 2), one_step(result, core.details(result).options))
+  local asked = { kind = "max", field = "von_mises", side = "worst", ids = row.ids }
+  local peak, regular = core.result_query(detail, asked, "max")
+  return peak.singular and regular or not peak.singular and peak or nil
 end
 
 return submodel

@@ -79,6 +79,7 @@ static int assess(lua_State *L) {
     wh_lua_set_number(L, "effect", found->effect);
     wh_lua_set_number(L, "stress", found->stress);
     wh_lua_set_number(L, "temperature", found->temperature);
+    wh_lua_set_number(L, "resolution", found->resolution);
     wh_lua_set_vector(L, "position", found->position);
     wh_lua_set_boolean(L, "singular", found->singular);
     wh_lua_set_boolean(L, "cavity", removed->features.at[i].change > 0);
@@ -110,6 +111,7 @@ static wh_zone read_zone(lua_State *L, int index) {
   wh_lua_options(L, index, "submodel",
                  (wh_option[]){{"center", WH_OPT_VECTOR, &zone.center, .flags = WH_REQUIRED},
                                {"radius", WH_OPT_NUMBER, &zone.radius},
+                               {"finest", WH_OPT_NUMBER, &zone.finest},
                                {"size", WH_OPT_VECTOR, &size},
                                {0}});
   if (zone.radius > 0) size = wh_scale(wh_v3(1, 1, 1), 2 * zone.radius);
@@ -117,8 +119,8 @@ static wh_zone read_zone(lua_State *L, int index) {
   return zone;
 }
 
-/* core.cut_subject(result, zone, core), each zone { center, radius or size }: a subject, or nil and why the
- * kernel could not cut it. */
+/* core.cut_subject(result, zone, core), each zone { center, radius or size, finest }: a subject, or nil and
+ * why the kernel could not cut it. */
 static int cut_subject(lua_State *L) {
   const wh_result *result = wh_lua_check_result(L, 1);
   wh_zone zone = read_zone(L, 2), core = read_zone(L, 3);

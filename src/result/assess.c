@@ -3,10 +3,19 @@
 #include "base/parallel.h"
 #include "result/skin.h"
 
+/* These factors are fitted to solves of plane shoulders, angles, bosses and holes near an edge. */
+
 /* Of a boss, only a layer of this share of its width is strained. */
-static const double BOSS_DEPTH = 0.15;
+static const double BOSS_DEPTH = 0.08;
 /* A concave blend's stress, over that of the sharp corner's walls beside it. */
-static const double BLEND_FACTOR = 1.25;
+static const double BLEND_FACTOR = 1.4;
+/* What such a blend stiffens, over the energy that it would have at their strain: it also relieves the
+ * corner. */
+static const double BLEND_STIFFENING = 3.2;
+/* A ligament of g radii raises a hole's stress by the root of 1 + this / g. */
+static const double LIGAMENT_FACTOR = 0.6;
+/* Thinner ligaments than this many radii are where the surface runs out into another. */
+static const double LEAST_LIGAMENT = 0.15;
 /* The stress of a square notch grows as the distance to the power of about minus this; the mean of its modes.
  */
 static const double NOTCH_EXPONENT = 0.33;
@@ -26,11 +35,13 @@ typedef struct {
   wh_vec3 reference;
   const wh_medium *medium;
   double breadth;
+  double raise; /* of the stress beside a concave blend, for what the mesh is too coarse to show */
 } station;
 
 typedef struct {
   const wh_feature *feature;
   const wh_answer *answer;
+  const wh_topology *base;
   WH_ARRAY(station) stations;
   double area;   /* of the true surface; a length on a sheet */
   double volume; /* that takes part in the strain; an area on a sheet */
@@ -78,8 +89,9 @@ static double softening_at(const survey *job, const station *place, const probe 
         simpson * ((1 + poisson) * product - poisson * trace(first) * trace(second)) / place->medium->young;
     shed += simpson * wh_dot(traction(first, normal), traction(second, normal)) / place->medium->young;
   }
-  double density = job->is_cavity ? filled * job->volume / job->area + shed * job->width
-                                  : -filled * job->volume / job->area;
+  double depth = job->volume / job->area;
+  double density =
+      job->is_cavity ? filled * depth + shed * job->width : -filled * depth * place->raise * place->raise;
   return density * place->on.weight * place->breadth;
 }
 
@@ -134,31 +146,57 @@ static double cavity_stress(const survey *job, const station *place, const wh_ve
   return sqrt(raised * raised - raised * axial + axial * axial + 3 * shear * shear);
 }
 
-/* A mesh that is coarse beside a blend shows less of the sharp corner's stress than the blend would see. */
 static double blend_stress(const survey *job, const station *place, const wh_vec3 stress[3]) {
   double square = wh_norm2(stress[0]) + wh_norm2(stress[1]) + wh_norm2(stress[2]);
   double wall = sqrt(wh_max(1.5 * square - 0.5 * trace(stress) * trace(stress), 0));
-  if (job->feature->kind == WH_BOSS) return wall;
+  return job->feature->kind == WH_BOSS ? wall : BLEND_FACTOR * place->raise * wall;
+}
+
+/* By how much a thin wall behind a hollow surface raises its stress. */
+static double ligament_raise(const survey *job, const station *place) {
+  if (!job->is_cavity || place->on.curvature * job->width < 1) return 1;
+  wh_site site;
+  double radius = job->width / 2;
+  wh_vec3 from = wh_step(place->on.at, place->on.normal, -LEAST_LIGAMENT * radius / 2);
+  bool found = job->answer->complex->dimension == 3
+                   ? wh_topology_ray(job->base, from, wh_scale(place->on.normal, -1), 0, &site)
+                   : wh_topology_nearest(job->answer->complex->mesh->topology, WH_EDGE, from, &site);
+  double ligament = found ? wh_distance(site.at, place->on.at) / radius : 0;
+  return ligament > LEAST_LIGAMENT ? sqrt(1 + LIGAMENT_FACTOR / ligament) : 1;
+}
+
+static double element_extent(const survey *job, int element) {
   const wh_space *space = wh_answer_solution(job->answer, 0).space;
-  double extent = wh_box_diagonal(wh_map_box(space, space->complex->elements.at[place->element].cell));
-  double resolved = extent / pow(wh_answer_degree(job->answer, place->element), 2);
-  return BLEND_FACTOR * wall * pow(wh_max(1, resolved / job->feature->size), NOTCH_EXPONENT);
+  return wh_box_diagonal(wh_map_box(space, space->complex->elements.at[element].cell));
+}
+
+static double station_stress(const survey *job, const station *place, const probe *own) {
+  double most = 0;
+  for (int layer = 0; layer < own->layers; layer++)
+    most = wh_max(most, (job->is_cavity ? cavity_stress : blend_stress)(job, place, own->stress[layer]));
+  return most;
 }
 
 static void find_peak(const survey *job, const probe *own, wh_assessment *found) {
+  double plain = 0;
+  const station *peak = job->stations.at;
+  for (int i = 0; i < job->stations.count; i++)
+    plain = wh_max(plain, station_stress(job, &job->stations.at[i], &own[i]));
   for (int i = 0; i < job->stations.count; i++) {
     const station *place = &job->stations.at[i];
-    for (int layer = 0; layer < own[i].layers; layer++) {
-      double stress = (job->is_cavity ? cavity_stress : blend_stress)(job, place, own[i].stress[layer]);
-      if (stress <= found->stress) continue;
+    double stress = station_stress(job, place, &own[i]);
+    if (stress > plain / 2) stress *= ligament_raise(job, place);
+    if (stress > found->stress) {
       found->stress = stress;
-      found->position = place->on.at;
+      peak = place;
     }
     if (own[i].layers) continue;
     double reach = job->is_cavity ? job->width / 2 : job->volume / job->area;
     found->temperature =
         wh_max(found->temperature, reach * wh_norm(own[i].flux) / sqrt(place->medium->conductivity));
   }
+  found->position = peak->on.at;
+  found->resolution = element_extent(job, peak->element) / wh_answer_degree(job->answer, peak->element);
 }
 
 /* How deep a pocket's surface lies under that of the simplified part. */
@@ -175,6 +213,10 @@ static double depth_of(const survey *job) {
   return depth;
 }
 
+static bool is_concave_blend(const wh_feature *feature) {
+  return feature->change <= 0 && feature->kind != WH_BOSS;
+}
+
 static void measure_feature(survey *job) {
   const wh_feature *feature = job->feature;
   wh_vec3 footprint = {0};
@@ -187,6 +229,7 @@ static void measure_feature(survey *job) {
   job->width = 4 * job->volume / job->area;
   if (feature->kind == WH_HOLE) job->width = feature->size;
   if (feature->kind == WH_POCKET) job->width = wh_min(wh_max(job->width, 2 * depth_of(job)), feature->size);
+  if (is_concave_blend(feature)) job->volume *= BLEND_STIFFENING;
   if (feature->kind != WH_BOSS) return;
   double breadth = job->answer->complex->dimension == 3 ? sqrt(wh_norm(footprint)) : wh_norm(footprint);
   job->volume = wh_min(job->volume, BOSS_DEPTH * breadth * wh_norm(footprint));
@@ -232,14 +275,24 @@ typedef struct {
   wh_assessment *assessments;
 } assessing;
 
-static void place_stations(survey *job, const wh_topology *base, const wh_ints *entities) {
+/* A mesh that is coarse beside a blend shows less of the sharp corner's stress than the blend would see. */
+static double coarseness_raise(const survey *job, int element) {
+  double resolved = element_extent(job, element) / pow(wh_answer_degree(job->answer, element), 2);
+  return pow(wh_max(1, resolved / job->feature->size), NOTCH_EXPONENT);
+}
+
+static void place_stations(survey *job, const wh_ints *entities) {
   wh_skin skin = {0};
-  wh_sample_skin(base, entities, job->feature->size / (job->feature->kind == WH_HOLE ? 0.5 : 2), &skin);
+  wh_sample_skin(job->base, entities, job->feature->size / (job->feature->kind == WH_HOLE ? 0.5 : 2), &skin);
   for (int i = 0; i < skin.count; i++) {
     station place = {skin.at[i]};
     wh_answer_locate(job->answer, place.on.at, &place.element, &place.reference);
     place.medium = wh_element_medium(job->answer->complex, place.element);
     place.breadth = wh_medium_breadth(place.medium, place.on.at);
+    bool known = i > 0 && WH_LAST(job->stations).element == place.element;
+    place.raise = !is_concave_blend(job->feature) ? 1
+                  : known                         ? WH_LAST(job->stations).raise
+                                                  : coarseness_raise(job, place.element);
     WH_PUSH(job->stations, place);
   }
   WH_FREE(skin);
@@ -250,10 +303,10 @@ static wh_status assess_feature(void *context, int index, int thread) {
   const assessing *all = context;
   const wh_topology *base = all->of->subject->state->base;
   wh_assessment *found = &all->assessments[index];
-  survey job = {&all->features->at[index], all->of->answer};
+  survey job = {&all->features->at[index], all->of->answer, base};
   wh_ints entities = {0};
   wh_feature_true_entities(job.feature, base, &entities);
-  place_stations(&job, base, &entities);
+  place_stations(&job, &entities);
   found->position = job.feature->position;
   if (job.stations.count) {
     measure_feature(&job);

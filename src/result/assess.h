@@ -18,6 +18,7 @@ typedef struct {
   double effect;
   double stress;        /* the bounded peak of von Mises stress on the feature, of a static result */
   wh_vec3 position;     /* of that */
+  double resolution;    /* there: the size of the element over its degree */
   bool singular;        /* it also has a notch, where the stress is unbounded */
   double temperature;   /* of a heat result: the greatest change near the feature */
   wh_reals watched;     /* what each watched value would gain; NAN where there is no dual solution to tell */

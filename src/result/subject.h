@@ -10,6 +10,7 @@ typedef struct {
   wh_vec3 center;
   double radius;
   wh_box box;
+  double finest; /* the element size wanted at its centre, or 0 */
 } wh_zone;
 
 /* How far out a point is: 0 at the centre and 1 on the surface. */

@@ -16,6 +16,9 @@ static const double SLOPE_STEP = 1e-5;
 /* A zone that grows to hold a load leaves this margin. */
 static const double GROWTH_MARGIN = 1.1;
 
+/* In a graded zone, by how much element sizes grow with the distance from its middle. */
+static const double SIZE_SLOPE = 0.5;
+
 /* One field of the whole, as a function on the cut. */
 typedef struct {
   wh_function function;
@@ -62,6 +65,31 @@ static void add_drivers(wh_problem *problem, const wh_summand *whole, const wh_i
   }
   wh_problem_add(problem, attribute, cut);
   wh_release(attribute);
+}
+
+/* Element sizes that grow from the middle of a zone. */
+typedef struct {
+  wh_function function;
+  wh_zone zone;
+} grading;
+
+static wh_status graded_size(const wh_function *self, wh_vec3 at, wh_vec3 normal, wh_vec3 *value) {
+  (void)normal;
+  const wh_zone *zone = &((const grading *)self)->zone;
+  *value = wh_v3(zone->finest + SIZE_SLOPE * wh_distance(at, zone->center), 0, 0);
+  return WH_OK;
+}
+
+static void add_grading(wh_problem *problem, const wh_zone *zone) {
+  grading *sizes = wh_shared_new(sizeof *sizes, NULL);
+  sizes->function.evaluate = graded_size;
+  sizes->function.any_thread = true;
+  sizes->zone = *zone;
+  wh_attribute *attribute = wh_attribute_new(WH_ATTR_SIZE);
+  wh_attribute_set_object(attribute, WH_KEY_VALUE, WH_VALUE_FUNCTION, sizes);
+  wh_problem_add(problem, attribute, NULL);
+  wh_release(attribute);
+  wh_release(sizes);
 }
 
 static wh_status cut_topology(const wh_topology *part, const wh_zone *zone, wh_topology **cut) {
@@ -231,6 +259,7 @@ static wh_status try_cut(const wh_summand *whole, const wh_topology *part, const
   wh_box needed = wh_box_empty();
   bool revolved = whole->answer->complex->media.at[0].section == WH_SECTION_AXISYMMETRIC;
   carry_attributes(unsimplified, revolved, &origin, problem, &needed);
+  if (zone->finest > 0) add_grading(problem, zone);
   if (cut.count) add_drivers(problem, whole, &cut);
   if (needed.low.x <= needed.high.x) {
     grow_zone(zone, needed);
