@@ -4,6 +4,7 @@
 #include "mesh/surface.h"
 
 #include "base/parallel.h"
+#include "mesh/statistics.h"
 #include "mesh/surface/assemble.h"
 #include "mesh/surface/crossing.h"
 #include "mesh/surface/middles.h"
@@ -16,6 +17,8 @@
 /* A new calm zone has this share of the size as its radius, and one that was not enough grows by this factor.
  */
 static const double CALM_SHARE = 0.12, CALM_GROWTH = 2.2;
+/* In the coarsest mesh, a worst quality or ratio of Jacobians below these counts like more elements. */
+static const double WELL_SHAPED = 0.35, WELL_CURVED = 0.2;
 /* A nudge above this share of the diagonal is worth a warning. */
 static const double NOTABLE_NUDGE = 2e-4;
 
@@ -24,7 +27,8 @@ enum {
   PATIENCE = 3,       /* searches in a row that may find no fewer crossings than the best before them */
   MOST_SEARCHES = 16,
   VOLUME_ATTEMPTS = 2,
-  MOST_ATTEMPTS = 6
+  MOST_ATTEMPTS = 6,
+  PHASES = 8
 };
 
 typedef struct {
@@ -208,16 +212,23 @@ static int *largest_first(const wh_topology *topology) {
   return order;
 }
 
-/* `*optional_grids` allows them, and tells whether there were any. */
-static wh_status mesh_in_layout(const wh_problem *problem, const wh_mesh_options *options,
-                                const wh_sizes *sizes, bool *optional_grids, wh_mesh **mesh) {
+/* What may differ between meshes of one request. */
+typedef struct {
+  bool optional_grids; /* allows them, and afterwards tells whether there were any */
+  bool bare;
+  double phase;
+} variant;
+
+static wh_status mesh_variant(const wh_problem *problem, const wh_mesh_options *options,
+                              const wh_sizes *sizes, variant *choice, wh_mesh **mesh) {
   const wh_topology *topology = problem->topology;
-  mesher in = {.lessons = {WH_NEW(int, topology->entities.count), WH_NEW(double, topology->entities.count)},
+  mesher in = {.lessons = {WH_NEW(int, topology->entities.count), WH_NEW(double, topology->entities.count),
+                           .bare = choice->bare, .phase = choice->phase},
                .count = topology->all[WH_FACE].count,
                .order = largest_first(topology)};
   in.faces = WH_NEW(wh_face_work, in.count);
-  wh_status status = wh_layout_plan(problem, options, *optional_grids, &in.layout);
-  *optional_grids = in.layout.has_optional;
+  wh_status status = wh_layout_plan(problem, options, choice->optional_grids, &in.layout);
+  choice->optional_grids = in.layout.has_optional;
   for (in.again = !status; in.again;) status = attempt(&in, problem, options, sizes, mesh);
   wh_layout_clear(&in.layout);
   free(in.lessons.least);
@@ -230,12 +241,43 @@ static wh_status mesh_in_layout(const wh_problem *problem, const wh_mesh_options
   return status;
 }
 
+static double coarseness_cost(const wh_mesh *mesh) {
+  wh_mesh_statistics statistics = wh_mesh_measure(mesh);
+  double shape = wh_min(statistics.worst_quality / WELL_SHAPED, statistics.worst_jacobian / WELL_CURVED);
+  return statistics.elements / pow(wh_clamp(shape, 1e-3, 1), 2);
+}
+
+/* Tries the holes' nodes in other places, with and without nodes for shape, and keeps the mesh with the
+ * fewest well-shaped elements. */
+static wh_status try_other_phases(const wh_problem *problem, const wh_mesh_options *options,
+                                  const wh_sizes *sizes, variant choice, wh_mesh **mesh) {
+  for (int i = 1; i < 2 * PHASES; i++) {
+    wh_mesh *other = NULL;
+    choice.bare = i >= PHASES;
+    choice.phase = 0.25 * (i % PHASES) / PHASES;
+    wh_status status = mesh_variant(problem, options, sizes, &choice, &other);
+    if (!status && coarseness_cost(other) < coarseness_cost(*mesh)) WH_SWAP(other, *mesh);
+    wh_release(other);
+  }
+  wh_status status = wh_check_interrupt();
+  if (status) wh_release(*mesh);
+  if (status) *mesh = NULL;
+  return status;
+}
+
 wh_status wh_mesh_surfaces(const wh_problem *problem, const wh_mesh_options *options, const wh_sizes *sizes,
                            wh_mesh **mesh) {
   /* A grid knows nothing of sizes inside its face. */
-  bool optional_grids = wh_sizes_are_uniform(sizes) && options->method != WH_METHOD_MEDIAL;
+  variant choice = {.optional_grids = wh_sizes_are_uniform(sizes) && options->method != WH_METHOD_MEDIAL};
   *mesh = NULL;
-  wh_status status = mesh_in_layout(problem, options, sizes, &optional_grids, mesh);
-  if (status != WH_INVALID || !optional_grids) return status;
-  return mesh_in_layout(problem, options, sizes, &(bool){false}, mesh);
+  wh_status status = mesh_variant(problem, options, sizes, &choice, mesh);
+  if (status == WH_INVALID && choice.optional_grids) {
+    choice.optional_grids = false;
+    status = mesh_variant(problem, options, sizes, &choice, mesh);
+  }
+  const wh_ints *all = problem->topology->all;
+  bool holes = !all[WH_REGION].count && all[WH_LOOP].count > all[WH_FACE].count;
+  return !status && holes && options->method == WH_METHOD_COARSEST
+             ? try_other_phases(problem, options, sizes, choice, mesh)
+             : status;
 }

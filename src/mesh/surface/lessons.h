@@ -15,6 +15,9 @@ typedef struct {
   int *least;   /* by entity id: how few lines an edge may have, or 0 */
   double *turn; /* the same: the widest arc that a face's volume allows one side, or 0 */
   WH_ARRAY(wh_calm_zone) calm;
+  bool bare; /* for the coarsest mesh: plane faces get no nodes for the sake of shape */
+  double
+      phase; /* for the coarsest mesh: the share of their length by which holes' first nodes are moved on */
 } wh_lessons;
 
 /* The radius of the widest calm zone that comes within `reach` of a point, or 0. */

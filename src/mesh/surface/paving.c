@@ -3,7 +3,7 @@
 #include "mesh/surface/gauge.h"
 
 /* Two triangles are paired if their quadrilateral has this quality. */
-static const double PAIR_QUALITY = 0.5, COARSEST_PAIR_QUALITY = 0.2;
+static const double PAIR_QUALITY = 0.5, COARSEST_PAIR_QUALITY = 0.3, BARE_PAIR_QUALITY = 0.1;
 /* Smoothing evens out sizes while the quality stays above this; below it, it searches for a better place. */
 static const double GOOD_QUALITY = 0.75;
 enum { SMOOTHING_PASSES = 12, PAIRING_PASSES = 3, SEARCH_DIRECTIONS = 6 };
@@ -89,7 +89,9 @@ static void pair_triangles(paver *in) {
   const wh_web *web = in->web;
   int count = web->corner.count, *order = WH_NEW(int, count);
   double *defects = WH_NEW(double, count);
-  double most = 1 - (web->wires->options.method == WH_METHOD_COARSEST ? COARSEST_PAIR_QUALITY : PAIR_QUALITY);
+  double most = 1 - (web->wires->lessons->bare                          ? BARE_PAIR_QUALITY
+                     : web->wires->options.method == WH_METHOD_COARSEST ? COARSEST_PAIR_QUALITY
+                                                                        : PAIR_QUALITY);
   for (int side = 0; side < count; side++) defects[side] = 1 - pair_quality(in, side);
   for (int i = 0; i < count / 3; i++) in->mate[i] = -1;
   wh_sort_order(defects, count, order);

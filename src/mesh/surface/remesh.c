@@ -150,7 +150,8 @@ static void add_missing_nodes(wh_web *web) {
 static bool mend_triangle(wh_web *web, int triangle) {
   for (int k = 0; k < 3; k++)
     if (wh_try_collapse(web, 3 * triangle + k, WH_FOR_QUALITY)) return true;
-  if (web->quality.at[triangle] >= BAD_QUALITY) return false;
+  if (web->quality.at[triangle] >= BAD_QUALITY / web->scale || (web->flat && web->wires->lessons->bare))
+    return false;
   for (int k = 0; k < 3; k++)
     if (wh_try_split(web, 3 * triangle + k, WH_FOR_QUALITY)) return true;
   const int *twins = &web->twin.at[3 * (size_t)triangle];

@@ -188,6 +188,7 @@ static bool twists(const wh_web *web, const element *triangle, int k) {
 }
 
 void wh_web_review(const wh_web *web, wh_remedies *remedies) {
+  if (web->flat && web->wires->lessons->bare) return;
   for (int index = 0; index < web->quality.count; index++) {
     if (web->corner.at[3 * (size_t)index] < 0 || (web->flat && web->quality.at[index] > 0.7)) continue;
     element triangle = element_of(web, index);

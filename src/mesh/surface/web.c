@@ -21,7 +21,11 @@ static void set_bulge(const wh_web *web, wh_rim *rim) {
   const wh_station *from = &division->stations.at[line];
   bool whole = line + 1 < division->stations.count && from[0].along == wh_min(rim->along[0], rim->along[1]) &&
                from[1].along == wh_max(rim->along[0], rim->along[1]);
-  rim->bulge = whole ? wh_line_bulge(web->wires, division, line) : wh_v3(0, 0, 0);
+  /* Where triangles are to be quartered on a plane, much of the bend is left to the smoothing that follows.
+   */
+  rim->bulge =
+      whole ? wh_scale(wh_line_bulge(web->wires, division, line), web->flat && web->scale > 1 ? 0.4 : 1)
+            : wh_v3(0, 0, 0);
 }
 
 static int add_rim(wh_web *web, wh_rim rim) {

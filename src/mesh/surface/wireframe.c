@@ -82,8 +82,8 @@ static void index_pieces(wh_wireframe *wires, const wh_track *track) {
   }
 }
 
-/* Few elements can only be well shaped if a hole's nodes face the corners around it. */
-static void start_facing_a_vertex(const wh_topology *topology, int edge, wh_track *track) {
+/* How few elements can be well shaped depends on where a hole's nodes are among the corners around it. */
+static void start_from_a_vertex(const wh_topology *topology, int edge, double phase, wh_track *track) {
   wh_ints faces = {0}, vertices = {0};
   wh_topology_adjacent(topology, edge, WH_FACE, &faces);
   const wh_form *form = faces.count == 1 ? wh_entity_form(topology, faces.at[0]) : NULL;
@@ -94,7 +94,7 @@ static void start_facing_a_vertex(const wh_topology *topology, int edge, wh_trac
         wh_track_site(&(wh_track){track->brep, track->legs, track->marks}, track->marks.at[i].along).at;
     for (int k = 0; k < vertices.count; k++) {
       double distance2 = wh_distance2(at, topology->entities.at[vertices.at[k]].at);
-      if (distance2 < nearest) track->start = track->marks.at[i].along;
+      if (distance2 < nearest) track->start = track->marks.at[i].along + phase * track->length;
       nearest = wh_min(nearest, distance2);
     }
   }
@@ -113,7 +113,7 @@ static wh_status lay_track(void *context, int index, int thread) {
     return wh_fail(WH_INVALID, "edge %d at " WH_POINT_FORMAT " has no length; collapse it", id,
                    WH_XYZ(wh_box_center(wh_entity_box(wires->topology, id))));
   if (wires->options.method == WH_METHOD_COARSEST && !edge->down.count && !division->track.rough)
-    start_facing_a_vertex(wires->topology, id, &division->track);
+    start_from_a_vertex(wires->topology, id, wires->lessons->phase, &division->track);
   division->shortest = SHORTEST_SHARE * wires->topology->diagonal;
   for (int i = 0; i < edge->pieces.count; i++) {
     double tolerance = wires->topology->brep.segments.at[edge->pieces.at[i].id].tolerance;
