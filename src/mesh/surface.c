@@ -12,7 +12,6 @@
 #include "mesh/surface/paving.h"
 #include "mesh/surface/sweep.h"
 #include "mesh/surface/volume_loss.h"
-#include <stdio.h>
 
 /* A new calm zone has this share of the size as its radius, and one that was not enough grows by this factor.
  */
@@ -70,7 +69,7 @@ static void plan_round(mesher *in, bool paving) {
     if (pattern != WH_PATTERN_COPIED && (pattern == WH_PATTERN_PAVED) == paving && wh_face_is_due(face))
       WH_PUSH(in->due, in->order[i]);
   }
-  if (TUNE("TRACE", 0)) fprintf(stderr, "cuts %d due %d\n", cuts.count, in->due.count);
+
   WH_FREE(cuts);
 }
 
@@ -93,13 +92,7 @@ static wh_status part_crossings(mesher *in) {
   in->crossings.count = 0;
   for (int searches = 0, fewest = 0, stalled = 0; !status && any_unchecked(in); searches++) {
     status = wh_part_crossings(&in->wires, in->faces, in->count, searches < ROOMY_SEARCHES, &in->crossings);
-    if (TUNE("TRACE", 0)) {
-      fprintf(stderr, "crossings %d nudged %g", in->crossings.count, in->wires.nudged);
-      for (int i = 0; i < in->crossings.count; i += 1 + in->crossings.count / 3)
-        fprintf(stderr, ": %d %d at %g,%g,%g", in->crossings.at[i].faces[0], in->crossings.at[i].faces[1],
-                WH_XYZ(in->crossings.at[i].place));
-      fprintf(stderr, "\n");
-    }
+
     int found = in->crossings.count;
     stalled = found && fewest && found >= fewest ? stalled + 1 : 0;
     if (!stalled) fewest = found;
@@ -192,10 +185,7 @@ static wh_status attempt(mesher *in, const wh_problem *problem, const wh_mesh_op
   if (!status) status = mesh_faces(in);
   in->again &= ++in->attempt < MOST_ATTEMPTS && status != WH_INTERRUPTED && status != WH_NO_MEMORY &&
                status != WH_LIMIT;
-  if (TUNE("FORCE", 0) == in->attempt) {
-    in->again = false;
-    status = 0;
-  }
+
   if (!status && !in->again) status = finish(in, mesh);
   for (int i = 0; i < in->count; i++) wh_face_work_free(&in->faces[i]);
   wh_wireframe_free(&in->wires);

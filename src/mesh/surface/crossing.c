@@ -4,9 +4,10 @@
 #include "mesh/surface/nudge.h"
 #include "mesh/surface/remesh.h"
 
-/* A side that bulges into a region needs this many times its bulge to be free. */
-#define ROOM TUNE("ROOM", 1.5)
-#define ROOM_BEHIND TUNE("BEHIND", 1)
+/* A curved side needs these multiples of its bulge to be free in a region: ahead of its chord, and behind it.
+ */
+static const double ROOM = 1.5;
+static const double ROOM_BEHIND = 1;
 /* Of two triangles that cross, each that bulges this share of the other's bulge or more is divided. */
 static const double SHARED_BLAME = 0.5;
 /* A node may be nudged by twice its faces' tolerance, or by this share of the size if that is more. In a calm

@@ -4,7 +4,6 @@
 #include "mesh/surface/grid.h"
 #include "mesh/surface/remesh.h"
 #include "mesh/surface/scaffold.h"
-#include <stdio.h>
 
 enum {
   SCAFFOLD_LEVELS = 3,
@@ -43,9 +42,7 @@ static wh_status start_again(wh_face_work *face) {
   if (!web.flat) sound = wh_web_start_curved(&web, face->starts, &face->trouble);
   web.rough |= ++face->starts == SCAFFOLD_LEVELS && !web.analytic;
   if (sound && !status) status = wh_web_remesh(&web, &sound);
-  if (TUNE("TRACE", 0) && (!sound || wh_web_worst(&web) <= 0 || face->starts > 1))
-    fprintf(stderr, "face %d level %d sound %d worst %g knots %d rough %d analytic %d\n", web.face,
-            face->starts, sound, sound ? wh_web_worst(&web) : 0, web.knots.count, web.rough, web.analytic);
+
   if (sound && (!face->sound || wh_web_worst(&web) > wh_web_worst(&face->web))) {
     WH_SWAP(web, face->web);
     face->sound = true;

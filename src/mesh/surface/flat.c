@@ -7,7 +7,7 @@
 #include "mesh/surface/medial_cuts.h"
 
 /* A new point keeps these shares of its sides' length from other points and from the boundary. */
-#define POINT_CLEARANCE TUNE("CLEAR", 0.72)
+static const double POINT_CLEARANCE = 0.72;
 static const double STROKE_CLEARANCE = 0.5;
 /* Its sides are between these multiples of the one that it stands on. */
 static const double LEAST_GROWTH = 0.7, MOST_GROWTH = 1.8;

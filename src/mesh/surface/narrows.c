@@ -3,7 +3,7 @@
 #include "base/parallel.h"
 
 /* A node is too close to a line's curve within this many times the curve's distance from the chord there. */
-#define CLOSENESS TUNE("CLOSE", 1.0)
+static const double CLOSENESS = 1.0;
 enum { MOST_ROUNDS = 10 };
 
 typedef struct {

@@ -5,8 +5,8 @@
 
 /* Triangles below this quality get collapses, and below the second splits too, that their sizes do not ask
  * for. */
-#define POOR_QUALITY TUNE("POOR", 0.6)
-#define BAD_QUALITY TUNE("BAD", 0.3)
+static const double POOR_QUALITY = 0.6;
+static const double BAD_QUALITY = 0.3;
 /* Where knots are set out in squares, sides may be this much longer. */
 static const double SQUARE_DIAGONAL = 1.3;
 /* In the coarsest mesh the size at the rim is this many times its lines. */

@@ -5,15 +5,15 @@
 
 /* A triangle is distorted below this ratio of Jacobians, and leans over below this cosine with the surface.
  */
-#define LEAST_JACOBIAN TUNE("JAC", 0.25)
+static const double LEAST_JACOBIAN = 0.25;
 static const double LEAST_TILT = 0.55, ROUGH_TILT = 0.2;
 /* A side is to blame for that only if it bulges by this share of the triangle's height over it. */
 static const double BLAMED_BULGE = 0.04;
 /* Two lines that meet at less than this are tangent, and no cut will mend the corner between them. */
 static const double CUSP_ANGLE = 12 * WH_DEGREE;
 /* A line beside a triangle of less than this mean ratio is cut, down to this share of the size. */
-#define NEEDLE TUNE("NEEDLE", 0.08)
-#define NEEDLE_FLOOR TUNE("NFLOOR", 0.3)
+static const double NEEDLE = 0.08;
+static const double NEEDLE_FLOOR = 0.3;
 /* The coarsest mesh has no sizes to keep its elements in shape, so there the bar is higher; but
  * two needles may pair into a fair quadrilateral. */
 static const double COARSEST_NEEDLE = 0.3, COARSEST_FLOOR = 0.002;

@@ -8,15 +8,17 @@
 
 /* Around the lines of an edge with n of them, the size starts at LOOSENESS + LONE_LOOSENESS / n of their
  * length. */
-#define LOOSENESS TUNE("LOOSE", 1.2)
-#define LONE_LOOSENESS TUNE("LONE", 1.5)
+static const double LOOSENESS = 1.2;
+static const double LONE_LOOSENESS = 1.5;
+/* Sizes grow this much faster from details than from the sizes that were asked for. */
+static const double STEEPNESS = 1.2;
 /* No detail spreads a size below this share of the one that is asked for. */
-#define FINEST_GRADING TUNE("FINEST", 0.02)
+static const double FINEST_GRADING = 0.02;
 /* Lines are not cut for their shape below this share of the diagonal, or this many times their ends' gaps. */
 static const double SHORTEST_SHARE = 1e-6, SHORTEST_GAPS = 4;
 /* The widest arc on one side of an element: in a solid, where it only has to stay valid; on sheets and wires,
  * whose elements are cheap; and where the elements are flat. */
-#define SOLID_TURN (TUNE("WIDEST", 75) * WH_DEGREE)
+static const double SOLID_TURN = 75 * WH_DEGREE;
 static const double SHEET_TURN = 45 * WH_DEGREE, WIDEST_TURN = 90 * WH_DEGREE, FLAT_TURN = 30 * WH_DEGREE;
 /* A cut keeps this share of a line from its ends. */
 static const double CUT_MARGIN = 0.15;
@@ -258,7 +260,7 @@ wh_status wh_wireframe_build(const wh_problem *problem, const wh_mesh_options *o
                           .layout = layout,
                           .lessons = lessons,
                           .steps = WH_NEW(wh_reals, layout->grids.count),
-                          .grading = {.gradient = wh_sizes_gradient(sizes) * TUNE("GRAD", 1.2)},
+                          .grading = {.gradient = wh_sizes_gradient(sizes) * STEEPNESS},
                           .node_of = WH_NEW(int, entities),
                           .divisions = WH_NEW(wh_division, entities),
                           .turn = WH_NEW(double, entities),

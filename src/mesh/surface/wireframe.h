@@ -11,14 +11,6 @@
 #include "mesh/surface/lessons.h"
 #include "mesh/surface/track.h"
 
-#include <stdlib.h>
-#define TUNE(name, value)                                                                                    \
-  ({                                                                                                         \
-    static double tuned = -1;                                                                                \
-    if (tuned < 0) tuned = getenv(name) ? atof(getenv(name)) : (value);                                      \
-    tuned;                                                                                                   \
-  })
-
 /* A node of an edge, and the middle of the line that starts there. */
 typedef struct {
   double along;
