@@ -15,6 +15,9 @@ local DOUBT = 0.25
 local MODES, CLOSE, LOOSER = 3, 1.1, 3
 --- A part with more is too costly to solve in passing. A solve always finishes its first step, however short its time.
 local MOST_FACES, MOST_DOFS, ONE_STEP = 800, 100000, 1e-9
+--- The solver's own first mesh is too coarse on round sections to show where the strain is.
+local ELEMENTS_ACROSS = 4
+local TOO_LARGE = "it would change the volume too much"
 
 ---@param call string
 ---@param part any
@@ -77,10 +80,21 @@ end
 ---@return feature[]
 function weigh.affordable(part, given, share)
   check_arguments("wizard.affordable", part, share)
-  local items = weighed(part, features.list(given, "wizard.affordable"))
-  local fitting, rest = share_out(items, weighed(part, removed_from(part)), share, false)
-  if features.ledgers[part] then wizard.keep(rest, "it would change the volume too much") end
-  return features.list(fitting, "")
+  -- A feature under a load costs nothing: suppress keeps it, and names the case.
+  local list, held, open = features.list(given, "wizard.affordable"), {}, {}
+  for i, is_held in ipairs(core.features_held(part, list)) do table.insert(is_held and held or open, list[i]) end
+  -- One that could not be removed in an earlier round must not crowd out the others again.
+  local failed, fresh, again = {}, {}, {}
+  for _, feature in ipairs(features.ledgers[part] or {}) do
+    failed[core.feature_key(feature)] = feature.reason ~= TOO_LARGE
+  end
+  for _, item in ipairs(weighed(part, open)) do
+    table.insert(failed[core.feature_key(item.feature)] and again or fresh, item)
+  end
+  table.move(again, 1, #again, #fresh + 1, fresh)
+  local fitting, rest = share_out(fresh, weighed(part, removed_from(part)), share, false)
+  if features.ledgers[part] then wizard.keep(rest, TOO_LARGE) end
+  return features.list({ held, fitting }, "")
 end
 
 --- From one coarse solve of a free copy: each frequency, and by feature what each would gain from its return.
@@ -94,6 +108,7 @@ local function modal_shifts(part)
   wizard.tidy(trial)
   local case = trial:case("free", { attr.material "steel" })
   local options = { type = "modal", modes = MODES, degree = 2, max_dofs = MOST_DOFS, max_seconds = ONE_STEP }
+  options.mesh = case:mesh { size = trial:diagonal() / ELEMENTS_ACROSS, order = 2 }
   local result = solve.whole(case, solve.complete("solve", case, options))
   local frequencies, shifts = {}, {}
   for mode, frequency in ipairs(result.frequencies) do frequencies[mode] = frequency.value end

@@ -82,6 +82,9 @@ typedef struct {
  * feature that could only be joined or collapsed is kept. */
 wh_status wh_model_suppress(wh_model *model, const wh_features *features, bool exact,
                             wh_suppression *outcome);
+/* Sets, for each feature, whether it would be kept before anything is tried: for a load, or because it is
+ * gone. */
+void wh_state_holds_features(const wh_state *state, const wh_features *features, bool *held);
 void wh_suppression_free(wh_suppression *outcome);
 /* Appends the features that a state leaves out, in the order of their suppression. To restore some, pass
  * their serials to wh_model_restore. */

@@ -195,6 +195,12 @@ wh_status wh_model_suppress(wh_model *model, const wh_features *features, bool e
   return status && status != WH_INTERRUPTED ? suppress_all(model, features, exact, true, outcome) : status;
 }
 
+void wh_state_holds_features(const wh_state *state, const wh_features *features, bool *held) {
+  wh_guards guards = wh_guards_of(state);
+  for (int i = 0; i < features->count; i++) held[i] = wh_guard_feature(&guards, &features->at[i]) != WH_OK;
+  wh_guards_free(&guards);
+}
+
 void wh_suppression_free(wh_suppression *outcome) {
   wh_features_free(&outcome->suppressed);
   wh_features_free(&outcome->kept);

@@ -80,6 +80,20 @@ static int suppress(lua_State *L) {
   return 2;
 }
 
+/* core.features_held(model, features): for each, whether suppress would keep it without trying. */
+static int features_held(lua_State *L) {
+  wh_model *model = wh_lua_check_model(L, 1);
+  const wh_features *features = check_features(L, 2, model, "wizard.affordable");
+  bool *held = lua_newuserdatauv(L, (size_t)features->count * sizeof *held, 0);
+  wh_state_holds_features(wh_model_state(model), features, held);
+  lua_createtable(L, features->count, 0);
+  for (int i = 0; i < features->count; i++) {
+    lua_pushboolean(L, held[i]);
+    lua_rawseti(L, -2, i + 1);
+  }
+  return 1;
+}
+
 /* core.restore(model, features), for features as model:suppressed() gives them. */
 static int restore(lua_State *L) {
   wh_model *model = wh_lua_check_model(L, 1);
@@ -190,6 +204,7 @@ void wh_bind_feature(lua_State *L) {
                    (luaL_Reg[]){{"find", find_features},
                                 {"suppress", suppress},
                                 {"restore", restore},
+                                {"features_held", features_held},
                                 {"feature_key", feature_key},
                                 {"feature_present", feature_present},
                                 {"feature_kept", feature_kept},

@@ -54,6 +54,11 @@ tap.test("bosses and pockets have the same size however the part is turned", fun
   end
 end)
 
+tap.test("a neck between two parts of a body is not a boss", function()
+  local part = plate() + drill(20, 20, 3, 5) + plate():translate { 0, 0, 11 } + plate():translate { 0, 0, 21 }
+  tap.equal(#find.bosses(part), 0)
+end)
+
 tap.test("lettering is as large as its stroke, and a rib is not lettering", function()
   local function bar(x, y, w, h) return shape.box { corner = { x, y, 9.5 }, size = { w, h, 1 } } end
   local part = plate() - (bar(10, 10, 8, 12) - bar(11, 11, 6, 10)) - bar(22, 10, 1, 12)

@@ -84,6 +84,12 @@ tap.test("with no size it keeps a hole in a neck, and fills its like where nothi
   tap.equal(next(part.cases), nil)
 end)
 
+tap.test("a load is the first reason for keeping a feature, however large it is", function()
+  local part = shape.box { size = { 60, 40, 5 } } - drill(20, 20, 12)
+  part:case("pinned", { attr.fixed { on = part:faces { kind = "cylinder" } } })
+  tap.contains(wizard.standard(part).kept[1].reason, "pinned")
+end)
+
 tap.test("it leaves a slit, a thin fin and two bodies as they are", function()
   local part = shape.glue {
     shape.box { size = { 60, 40, 10 } } - shape.box { corner = { 20, -1, -1 }, size = { 0.1, 30, 12 } }

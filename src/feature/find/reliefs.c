@@ -14,8 +14,9 @@ static const double LETTER_DEPTH = 1.5, LETTER_LENGTH = 20, LETTER_OUTLINE = 14,
 static const double SAME_DEPTH = 0.02;
 
 typedef struct {
-  int host, guest; /* faces: the one that has the loop, and one across it */
-  wh_vec3 area, middle;
+  int host, guest;      /* faces: the one that has the loop, and one across it */
+  wh_vec3 area, middle; /* the area points into the material */
+  bool rises;           /* the guest stands out from the host */
 } mouth;
 
 typedef struct {
@@ -60,6 +61,10 @@ static void find_mouths(relief_finder *self, int face, bool *cut) {
     found.area = wh_vector_area(&walk, &found.middle);
     if (!found.guest || !is_mouth(self->survey, face, i, &walk, found.area)) continue;
     if (!regions[0]) found.area = wh_scale(found.area, -1);
+    double bend = wh_survey_joint(self->survey, edges->at[0].id)->bend;
+    if (fabs(bend) <= WH_TANGENT)
+      bend = wh_dot(wh_sub(wh_entity_center(self->survey->topology, found.guest), found.middle), found.area);
+    found.rises = bend < 0;
     WH_PUSH(self->mouths, found);
     for (int k = 0; k < edges->count; k++) cut[edges->at[k].id] = true;
   }
@@ -200,7 +205,11 @@ static void try_cell(relief_finder *self, int cell, wh_feature_kind kind) {
   /* A box can be up to three times as long as what it holds, if that is turned in it. */
   if (gather(self, cell, 3 * LETTER_LENGTH * self->survey->options.size, &found.feature.entities, &mouths))
     found.feature.change = -enclosed_volume(self, &found.feature.entities, &mouths);
-  if (kind == WH_BOSS ? found.feature.change < 0 : found.feature.change > 0) {
+  /* What rises from two faces is a neck or a strut, and holds the part together. */
+  int feet = 0;
+  for (int i = 0; i < mouths.count; i++) feet += self->mouths.at[mouths.at[i]].rises;
+  if (kind == WH_BOSS ? found.feature.change < 0 && feet <= 1
+                      : found.feature.change > 0 && (!feet || mouths.count == 1)) {
     const mouth *entry = &self->mouths.at[mouths.at[0]];
     wh_sites sites = {0};
     wh_vec3 up = wh_unit(entry->area),
