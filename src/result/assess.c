@@ -1,6 +1,7 @@
 #include "result/assess.h"
 
 #include "base/parallel.h"
+#include "fem/adapt/stage.h"
 #include "result/skin.h"
 
 /* These factors are fitted to solves of plane shoulders, angles, bosses and holes near an edge. */
@@ -243,11 +244,11 @@ static probe *probe_stations(const survey *job, int mode) {
 }
 
 static void assess_modes(const survey *job, wh_assessment *found) {
+  const double *eigenvalues = job->answer->stage->level[WH_FINE]->eigenvalues;
   for (int mode = 0; mode < job->answer->frequencies.count; mode++) {
     probe *own = probe_stations(job, mode);
     integrals sums = integrate(job, own, NULL);
-    double hertz = job->answer->frequencies.at[mode].value,
-           share = sums.softening / pow(2 * WH_PI * hertz, 2);
+    double hertz = job->answer->frequencies.at[mode].value, share = sums.softening / eigenvalues[mode];
     found->frequencies.at[mode] = hertz * (sums.inertia - share) / 2;
     found->effect = wh_max(found->effect, sqrt(fabs(share)));
     free(own);
@@ -257,7 +258,7 @@ static void assess_modes(const survey *job, wh_assessment *found) {
 static void assess_loads(const survey *job, wh_assessment *found) {
   probe *own = probe_stations(job, 0);
   integrals sums = integrate(job, own, NULL);
-  double work = 2 * job->answer->energy.value;
+  double work = 2 * WH_LAST(job->answer->steps).energy;
   if (work > 0) found->effect = sqrt(fabs(sums.softening) / work) + fabs(sums.weight_work) / work;
   find_peak(job, own, found);
   for (int i = 0; i < found->watched.count; i++) {

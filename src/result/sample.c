@@ -32,7 +32,7 @@ static simplices cut_simplex(int dimension, int n) {
         if (c) y[ORDERS[order][c - 1]]++;
         /* An odd order of steps turns the piece inside out, unless two corners change places. */
         int *corner = piece.corner[order % 2 && c < 2 ? 1 - c : c];
-        for (int k = 0; k < dimension; k++) inside &= (corner[k] = y[k] - y[k + 1]) >= 0;
+        for (int k = 0; k < 3; k++) inside &= (corner[k] = y[k] - y[k + 1]) >= 0;
       }
       if (inside) WH_PUSH(pieces, piece);
     }
@@ -52,9 +52,11 @@ static lattice cut_shape(wh_shape shape, int n) {
   for (int cell = 0; cell < count; cell++)
     for (int c = 0; c < wh_shapes[shape].corners; c++) {
       int at[3] = {0};
-      for (int f = 0, axis = 0, rest = cell; f < factors->count; rest /= pieces[f++].count)
+      for (int f = 0, axis = 0, rest = cell; f < factors->count && pieces[f].count; f++) {
         for (int k = 0; k < factors->dimension[f]; k++)
           at[axis++] = pieces[f].at[rest % pieces[f].count].corner[factors->corner[c][f]][k];
+        rest /= pieces[f].count;
+      }
       WH_PUSH(cut.corners, wh_map_intern(&numbers, at, cut.points.count));
       if (WH_LAST(cut.corners) == cut.points.count) WH_PUSH(cut.points, wh_v3(at[0], at[1], at[2]));
     }
@@ -267,9 +269,10 @@ wh_status wh_result_sample(const wh_result *result, const wh_sample_options *opt
   wh_status status = WH_OK;
   for (; job.first_patch < job.patches.count && !status; job.first_patch += BATCH)
     status = sample_batch(&job, wh_imin(BATCH, job.patches.count - job.first_patch));
-  for (size_t i = 0; i < (size_t)job.sharers.count * samples->alternatives; i++)
-    for (int field = 0; field < WH_LINEAR_FIELDS; field++)
-      samples->states[i].value[field] /= job.sharers.at[i / samples->alternatives];
+  for (size_t i = 0; i < (size_t)job.sharers.count * samples->alternatives; i++) {
+    int sharers = job.sharers.at[i / samples->alternatives];
+    for (int field = 0; field < WH_LINEAR_FIELDS; field++) samples->states[i].value[field] /= sharers;
+  }
   for (int shape = 0; shape < WH_SHAPES; shape++) {
     WH_FREE(job.lattices[shape].points);
     WH_FREE(job.lattices[shape].corners);
