@@ -10,3 +10,9 @@ core.methods("selection").__tostring = function(self) return require("model.text
 core.methods("history").__tostring = function(self) return require("model.text").history(self) end
 
 core.fields("model").euler = function(self) return require "model.euler"(self) end
+
+for _, name in ipairs { "add_beam", "add_spring", "add_mass", "add_patch" } do
+  model[name] = function(...) return require("model.by_hand")[name](...) end
+end
+
+core.public("wizard").reduce = function(...) return require "model.reduce"(...) end

@@ -7,14 +7,34 @@
 
 static void clear_part(void *handle) { wh_part_free(handle); }
 
+/* The names last as long as the list at `index`. */
+static void read_layers(lua_State *L, int index, wh_load_options *options) {
+  options->layer_count = (int)lua_rawlen(L, index);
+  if (!options->layer_count) wh_lua_raise(L, "import: 'layers' must be a list of one or more names");
+  const char **names = (const char **)lua_newuserdatauv(L, (size_t)options->layer_count * sizeof *names, 0);
+  for (int i = 0; i < options->layer_count; i++, lua_pop(L, 1)) {
+    if (lua_rawgeti(L, index, i + 1) != LUA_TSTRING)
+      wh_lua_raise(L, "import: 'layers' must be a list of names");
+    names[i] = wh_lua_text(L, -1, "import: a layer's name");
+  }
+  options->layers = names;
+}
+
 static int import_part(lua_State *L) {
   const char *path = wh_lua_text(L, 1, "import: the path");
   wh_lua_no_more(L, 2, "import");
   wh_load_options options = {0};
-  wh_lua_options(L, 2, "import", (wh_option[]){{"unit", WH_OPT_TEXT, &options.unit}, {0}});
+  int layers = 0;
+  wh_lua_options(L, 2, "import",
+                 (wh_option[]){{"unit", WH_OPT_TEXT, &options.unit},
+                               {"layers", WH_OPT_TABLE, &layers},
+                               {"gap", WH_OPT_NUMBER, &options.gap, WH_POSITIVE},
+                               {0}});
+  if (layers) read_layers(L, layers, &options);
   wh_model *model = NULL;
   if (wh_is_model_file(path)) {
-    if (options.unit) wh_lua_raise(L, "import: %s is in millimetres, and takes no 'unit'", path);
+    if (options.unit || layers || options.gap > 0)
+      wh_lua_raise(L, "import: %s is a model file, which takes no options", path);
     wh_status loaded = wh_model_load(path, &model);
     return wh_lua_return_model(L, loaded, model);
   }

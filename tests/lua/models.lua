@@ -45,7 +45,7 @@ tap.test("measures and centres of analytic shapes are exact, however they lie", 
     { shape.sphere { radius = 2 }, 32 / 3 * pi, 16 * pi, 0 },
     { shape.torus { major_radius = 5, radius = 2 }, 40 * pi ^ 2, 40 * pi ^ 2, 0 },
     { shape.cone { axis = { 0, 0, 4 }, radius = 3 }, 12 * pi, 24 * pi, 1 },
-    { shape.sphere { radius = 2 } * shape.box { corner = { -3, -3, 0 }, size = { 6, 6, 6 } }, 16 / 3 * pi, 12 * pi, 0.75 },
+    { shape.sphere { radius = 2 } * shape.cylinder { axis = { 0, 0, 6 }, radius = 3 }, 16 / 3 * pi, 12 * pi, 0.75 },
   } do
     local moved = row[1]:rotate { axis = { 1, 0, 0 }, angle = 30 }:mirror { 1, 0, 0 }:scale(3):translate { 1e3, 0, 0 }
     tap.near(moved:volume(), 27 * row[2], 1e-10)
@@ -65,8 +65,8 @@ end)
 
 tap.test("points are classified, and their distances found, for solids, sheets and wires", function()
   local part = drilled()
-  for point, side in pairs { [{ 10, 10, 3 }] = "outside", [{ 13, 10, 3 }] = "boundary", [{ 13.01, 10, 3 }] = "inside" } do
-    tap.equal(part:classify(point), side)
+  for x, side in pairs { [10] = "outside", [13] = "boundary", [13.01] = "inside" } do
+    tap.equal(part:classify { x, 10, 3 }, side)
   end
   tap.near(part:distance { 10, 10, 10 }, 5, 1e-12)
   local ring = shape.torus { major_radius = 5, radius = 1 }
@@ -105,7 +105,8 @@ tap.test("a filter that cannot apply is refused", function()
   tap.raises(function() part:faces { x = "most" } end, "max")
   tap.raises(function() part:faces { area = { 2, 1 } } end, "low, high")
   tap.raises(function() return part:faces() + part:copy():faces() end, "another model")
-  tap.raises(function() part:faces { where = function() part:remove(part:faces { radius = 3 }) end } end, "must not edit")
+  local function edit() part:remove(part:faces { radius = 3 }) end
+  tap.raises(function() part:faces { where = edit } end, "must not edit")
 end)
 
 tap.test("an entity knows its normal, curvature and angle", function()
@@ -124,7 +125,8 @@ tap.test("an entity knows its normal, curvature and angle", function()
 end)
 
 tap.test("names follow Booleans, blends, sweeps and transforms, and not numbers", function()
-  local block, pin = shape.box { size = { 30, 20, 6 } }, shape.cylinder { base = { 9, 9 }, axis = { 0, 0, 6 }, radius = 2 }
+  local block = shape.box { size = { 30, 20, 6 } }
+  local pin = shape.cylinder { base = { 9, 9 }, axis = { 0, 0, 6 }, radius = 2 }
   block:faces { x = 30 }:name "end"
   pin:faces { kind = "cylinder" }:name "bore"
   local part = block - pin

@@ -2,6 +2,7 @@
 
 #include "kernel/kernel.h"
 #include "kernel/representation.h"
+#include "model/imprint/crossing.h"
 #include "model/piece/segment.h"
 
 /* Relative to the tolerance: how closely a fitted image follows the true one. */
@@ -45,25 +46,51 @@ static wh_vec3 cast_point(const void *context, double t, const wh_vec3 *near) {
   return wh_step(at, along, wh_dot(wh_sub(form->frame.origin, at), normal) / wh_dot(along, normal));
 }
 
-/* The image keeps its form if it is the source shifted, or is straight. Any other is fitted. */
+typedef struct {
+  const casting *cast;
+  wh_vec3 along;
+} advance;
+
+static double how_far_back(const void *context, double t) {
+  const advance *of = context;
+  return -wh_dot(cast_point(of->cast, t, NULL), of->along);
+}
+
+/* The point of an image that is furthest along a vector. */
+static wh_vec3 furthest(const casting *cast, const wh_reals *samples, wh_vec3 along) {
+  advance of = {cast, along};
+  int best = 0, last = samples->count - 1;
+  for (int i = 1; i <= last; i++)
+    if (how_far_back(&of, samples->at[i]) < how_far_back(&of, samples->at[best])) best = i;
+  double t =
+      wh_minimise(how_far_back, &of, samples->at[wh_imax(best - 1, 0)], samples->at[wh_imin(best + 1, last)]);
+  return cast_point(cast, how_far_back(&of, t) < how_far_back(&of, samples->at[best]) ? t : samples->at[best],
+                    NULL);
+}
+
+/* The image keeps its form if it is the source shifted. A straight one, which may double back as a circle
+ * does when it is seen edge on, is the line between its extremes. Any other is fitted. */
 static wh_status cast_segment(const casting *cast, wh_images *images) {
   const wh_segment *source = cast->source;
   double close = FIT * cast->projection->tolerance;
   wh_reals samples = {0};
   wh_segment_samples(source, SAMPLES, &samples);
-  wh_vec3 first = cast_point(cast, source->t[0], NULL), last = cast_point(cast, source->t[1], NULL);
+  wh_vec3 first = cast_point(cast, source->t[0], NULL), along = {0};
   wh_vec3 shift = wh_sub(first, wh_curve_at(source->curve, source->t[0], NULL));
   bool shifted = true, straight = true;
   for (int i = 1; i < samples.count; i++) {
     wh_vec3 at = cast_point(cast, samples.at[i], NULL);
     shifted &= wh_distance(at, wh_add(wh_curve_at(source->curve, samples.at[i], NULL), shift)) <= close;
-    straight &= wh_distance(at, wh_lerp(first, last, wh_closest_on_segment(at, first, last))) <= close;
+    if (wh_distance2(at, first) > wh_norm2(along)) along = wh_sub(at, first);
   }
+  for (int i = 1; straight && i < samples.count; i++)
+    straight =
+        wh_norm(wh_reject(wh_sub(cast_point(cast, samples.at[i], NULL), first), wh_unit(along))) <= close;
+  if (straight)
+    add_line(images, furthest(cast, &samples, wh_scale(along, -1)), furthest(cast, &samples, along),
+             cast->projection->tolerance, source->owner);
   WH_FREE(samples);
-  if (straight) {
-    add_line(images, first, last, cast->projection->tolerance, source->owner);
-    return WH_OK;
-  }
+  if (straight) return WH_OK;
   wh_curve *curve = NULL;
   wh_transform move = wh_translation(shift);
   if (shifted) curve = wh_curve_transformed(source->curve, &move, &(double){1});

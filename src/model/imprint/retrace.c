@@ -11,6 +11,9 @@ static const double ACROSS_SEAM = 0.45, ALONG_POLE = 1e-3;
 /* Relative to the shortest trim at a point: the chords that order tangent trims by how they bend. */
 static const double CHORD = 1e-2;
 
+/* Relative to the square of its extent: a cycle that encloses less is a curve that doubles back. */
+static const double FLAT_CYCLE = 1e-6;
+
 /* One side of a trim, which has the patch on its left. */
 typedef struct {
   wh_trim trim;
@@ -192,6 +195,18 @@ static parts sort_into_parts(const graph *plane) {
   return found;
 }
 
+static bool all_enclose_something(const graph *plane) {
+  bool enclose = true;
+  for (int c = 0; enclose && c < plane->cycles.count; c++) {
+    wh_outline *outline = wh_outline_new(plane->brep, plane->patch->surface, &plane->cycles.at[c], 1);
+    wh_uv extent = scaled_offset(plane, outline->low, outline->high);
+    enclose = fabs(wh_outline_area(outline)) / (plane->range.u * plane->range.v) >
+              FLAT_CYCLE * (extent.u * extent.u + extent.v * extent.v);
+    wh_outline_free(outline);
+  }
+  return enclose;
+}
+
 static graph graph_of(const wh_brep *brep, const wh_patch *patch) {
   wh_domain extent = wh_patch_extent(brep, patch);
   graph plane = {
@@ -211,7 +226,8 @@ wh_status wh_draft_retrace(wh_draft *draft, int patch) {
   bool closed = trace_cycles(&plane);
   for (side *s = plane.sides.at; closed && s < plane.sides.at + plane.sides.count; s++)
     s->is_bridge = s->twin >= 0 && s->cycle == plane.sides.at[s->twin].cycle;
-  parts found = closed && trace_cycles(&plane) ? sort_into_parts(&plane) : (parts){0};
+  parts found =
+      closed && trace_cycles(&plane) && all_enclose_something(&plane) ? sort_into_parts(&plane) : (parts){0};
   free_cycles(&plane);
   WH_FREE(plane.sides);
   wh_map_free(&plane.first_at);

@@ -7,13 +7,17 @@
  * trims are themselves no better than the second. */
 static const double ANALYTIC_TOLERANCE = 1e-11, SPLINE_TOLERANCE = 1e-8;
 /* Along v the integrands are cubics on a ruled quadric; else Gauss's rule is taken over short spans. */
-enum { RULED_POINTS = 2, ROUND_POINTS = 10, SPLINE_POINTS = 6, SPLINE_SPANS = 2, TERMS = WH_MOST_INTEGRANDS };
+enum { RULED_POINTS = 2, ROUND_POINTS = 10, SPLINE_SPANS = 2, TERMS = WH_MOST_INTEGRANDS };
+/* The more knots a spline has, the flatter each span: about this many points are shared out among them. */
+enum { SPLINE_POINTS = 32, MOST_SPAN_POINTS = 6, LEAST_SPAN_POINTS = 3, MOST_SPANS = 80 };
+/* A spline's trim starts as this many stretches, each halved no more often than that. */
+enum { SPLINE_STRETCHES = 3, SPLINE_HALVINGS = 6, ANALYTIC_HALVINGS = 7 };
 static const double ROUND_SPAN = WH_PI / 2;
 
 typedef struct {
   const wh_surface *surface;
   wh_vec3 center;
-  double size, tolerance;
+  double size;
   wh_reals spans; /* of v */
   int points;
 } integration;
@@ -60,27 +64,51 @@ static void add_along_arc(const void *context, double t, double weight, double *
     wh_integrate_fixed(&along_v, over->spans.at[i], wh_min(over->spans.at[i + 1], uv.v), over->points, sums);
 }
 
-static void add_trimmed(integration *over, const wh_outline *outline, double *sums) {
+static void choose_spans(integration *over, const wh_outline *outline) {
   wh_form_kind kind = wh_surface_form(over->surface)->kind;
   WH_PUSH(over->spans, outline->low.v);
   wh_surface_breaks(over->surface, 1, outline->low.v, outline->high.v, &over->spans);
   WH_PUSH(over->spans, outline->high.v);
   over->points = RULED_POINTS;
-  over->tolerance =
-      (kind == WH_FORM_SPLINE ? SPLINE_TOLERANCE : ANALYTIC_TOLERANCE) * over->size * over->size;
   if (kind == WH_FORM_SPLINE) {
-    over->points = SPLINE_POINTS;
     wh_subdivide(&over->spans,
-                 wh_surface_domain(over->surface)->period.v > 0 ? 4 * SPLINE_SPANS : SPLINE_SPANS);
+                 wh_surface_domain(over->surface)->period.v > 0 ? 2 * SPLINE_SPANS : SPLINE_SPANS);
+    while (over->spans.count > MOST_SPANS) wh_thin_out(&over->spans);
+    over->points =
+        (int)wh_clamp((double)SPLINE_POINTS / (over->spans.count - 1), LEAST_SPAN_POINTS, MOST_SPAN_POINTS);
   } else if (kind == WH_FORM_SPHERE || kind == WH_FORM_TORUS) {
     over->points = ROUND_POINTS;
     wh_subdivide(&over->spans, (int)ceil(wh_min(outline->high.v - outline->low.v, 4 * WH_PI) / ROUND_SPAN));
   }
-  double negligible = 1e-15 * (outline->high.u - outline->low.u);
-  for (const wh_arc *arc = outline->arcs.at; arc < outline->arcs.at + outline->arcs.count; arc++) {
-    if (fabs(arc->end[1].u - arc->end[0].u) <= negligible) continue;
-    wh_integrand along_arc = {add_along_arc, &(stretch){over, arc}, TERMS};
-    wh_integrate(&along_arc, arc->t[0], arc->t[1], over->tolerance, sums);
+}
+
+/* How many arcs from `first` on are of one trim. */
+static int arcs_of_trim(const wh_outline *outline, const wh_arc *first) {
+  const wh_arc *arc = first + 1;
+  while (first->pcurve && arc < outline->arcs.at + outline->arcs.count && arc->pcurve == first->pcurve &&
+         arc->t[0] == arc[-1].t[1])
+    arc++;
+  return (int)(arc - first);
+}
+
+static void add_trimmed(integration *over, const wh_outline *outline, double *sums) {
+  bool is_spline = wh_surface_form(over->surface)->kind == WH_FORM_SPLINE;
+  double tolerance = (is_spline ? SPLINE_TOLERANCE : ANALYTIC_TOLERANCE) * over->size * over->size;
+  double negligible = 1e-14 * (outline->high.u - outline->low.u);
+  choose_spans(over, outline);
+  for (int first = 0, count = 0; first < outline->arcs.count; first += count) {
+    const wh_arc *arcs = outline->arcs.at + first;
+    count = arcs_of_trim(outline, arcs);
+    int stride = is_spline ? (count + SPLINE_STRETCHES - 1) / SPLINE_STRETCHES : 1;
+    for (int from = 0; from < count; from += stride) {
+      int to = wh_imin(from + stride, count) - 1;
+      double run = 0;
+      for (int i = from; i <= to; i++) run += fabs(arcs[i].end[1].u - arcs[i].end[0].u);
+      wh_integrand along_arc = {add_along_arc, &(stretch){over, &arcs[from]}, TERMS};
+      if (run > negligible)
+        wh_integrate(&along_arc, arcs[from].t[0], arcs[to].t[1], tolerance,
+                     is_spline ? SPLINE_HALVINGS : ANALYTIC_HALVINGS, sums);
+    }
   }
   WH_FREE(over->spans);
 }

@@ -22,14 +22,6 @@ static void free_grid(void *object) {
   free(grid);
 }
 
-/* Keeps the ends, and about every other value between them. */
-static void thin_out(wh_reals *lines) {
-  int kept = 0;
-  for (int i = 0; i < lines->count; i++)
-    if (i % 2 == 0 || i == lines->count - 1) lines->at[kept++] = lines->at[i];
-  lines->count = kept;
-}
-
 static wh_reals grid_lines(const wh_surface *surface, int direction, double low, double high) {
   wh_reals lines = {0};
   WH_PUSH(lines, low);
@@ -41,7 +33,7 @@ static wh_reals grid_lines(const wh_surface *surface, int direction, double low,
   else if (lines.count == 2)
     cells = 2 * LEAST_CELLS; /* it may be a whole turn of a surface of revolution */
   wh_subdivide(&lines, cells);
-  while (lines.count > MOST_CELLS) thin_out(&lines);
+  while (lines.count > MOST_CELLS) wh_thin_out(&lines);
   return lines;
 }
 
@@ -54,7 +46,7 @@ const wh_patch_grid *wh_patch_grid_of(const wh_patch_view *view) {
   grid->u = grid_lines(surface, 0, outline->low.u, outline->high.u);
   grid->v = grid_lines(surface, 1, outline->low.v, outline->high.v);
   while (grid->u.count * grid->v.count > MOST_NODES)
-    thin_out(grid->u.count > grid->v.count ? &grid->u : &grid->v);
+    wh_thin_out(grid->u.count > grid->v.count ? &grid->u : &grid->v);
   WH_RESIZE(grid->nodes, (long)grid->u.count * grid->v.count);
   grid->inside = WH_NEW(bool, grid->nodes.count);
   for (int node = 0; node < grid->nodes.count; node++) {

@@ -3,7 +3,7 @@
 #include <gsl/gsl_integration.h>
 #include <math.h>
 
-enum { ADAPTIVE_POINTS = 6, MOST_HALVINGS = 7 };
+enum { ADAPTIVE_POINTS = 6 };
 
 void wh_integrate_fixed(const wh_integrand *integrand, double from, double to, int points, double *sums) {
   /* Rules this small are static tables in GSL. */
@@ -17,21 +17,22 @@ void wh_integrate_fixed(const wh_integrand *integrand, double from, double to, i
 }
 
 static void halve(const wh_integrand *integrand, const double range[2], const double *whole, double tolerance,
-                  int depth, double *sums) {
+                  int halvings, double *sums) {
   double ends[3] = {range[0], (range[0] + range[1]) / 2, range[1]}, halves[2][WH_MOST_INTEGRANDS] = {{0}};
   for (int h = 0; h < 2; h++) wh_integrate_fixed(integrand, ends[h], ends[h + 1], ADAPTIVE_POINTS, halves[h]);
   double change = 0;
   for (int k = 0; k < integrand->count; k++)
     change = fmax(change, fabs(halves[0][k] + halves[1][k] - whole[k]));
-  if (change > tolerance && depth < MOST_HALVINGS) {
-    for (int h = 0; h < 2; h++) halve(integrand, ends + h, halves[h], tolerance, depth + 1, sums);
+  if (change > tolerance && halvings > 0) {
+    for (int h = 0; h < 2; h++) halve(integrand, ends + h, halves[h], tolerance, halvings - 1, sums);
     return;
   }
   for (int k = 0; k < integrand->count; k++) sums[k] += halves[0][k] + halves[1][k];
 }
 
-void wh_integrate(const wh_integrand *integrand, double from, double to, double tolerance, double *sums) {
+void wh_integrate(const wh_integrand *integrand, double from, double to, double tolerance, int halvings,
+                  double *sums) {
   double whole[WH_MOST_INTEGRANDS] = {0};
   wh_integrate_fixed(integrand, from, to, ADAPTIVE_POINTS, whole);
-  halve(integrand, (double[]){from, to}, whole, tolerance, 0, sums);
+  halve(integrand, (double[]){from, to}, whole, tolerance, halvings, sums);
 }

@@ -13,7 +13,9 @@ typedef struct {
 
 /* Both add the integrals from `from` to `to` to `sums`. `points` is from 2 to 20. */
 void wh_integrate_fixed(const wh_integrand *integrand, double from, double to, int points, double *sums);
-/* Halves the interval until that changes none of the integrals by more than `tolerance`. */
-void wh_integrate(const wh_integrand *integrand, double from, double to, double tolerance, double *sums);
+/* Halves the interval until that changes none of the integrals by more than `tolerance`, or it has done so
+ * `halvings` times. */
+void wh_integrate(const wh_integrand *integrand, double from, double to, double tolerance, int halvings,
+                  double *sums);
 
 #endif

@@ -6,7 +6,7 @@
 static const double SAMPLE_ANGLE = WH_PI / 8;
 /* Relative to the box: lengths are good to rounding. */
 static const double LENGTH_TOLERANCE = 1e-11;
-enum { SPLINE_STEPS = 12, BISECTIONS = 30, NEWTON_STEPS = 12, LOCAL_POINTS = 10 };
+enum { SPLINE_STEPS = 12, BISECTIONS = 30, NEWTON_STEPS = 12, LOCAL_POINTS = 10, MOST_HALVINGS = 7 };
 
 void wh_subdivide(wh_reals *values, int least) {
   int steps = values->count - 1, parts = (least + steps - 1) / steps;
@@ -18,6 +18,13 @@ void wh_subdivide(wh_reals *values, int least) {
     for (int part = parts - 1; part > 0; part--)
       values->at[step * parts + part] = low + (high - low) * part / parts;
   }
+}
+
+void wh_thin_out(wh_reals *values) {
+  int kept = 0;
+  for (int i = 0; i < values->count; i++)
+    if (i % 2 == 0 || i == values->count - 1) values->at[kept++] = values->at[i];
+  values->count = kept;
 }
 
 void wh_segment_samples(const wh_segment *segment, int least, wh_reals *samples) {
@@ -118,7 +125,8 @@ static const length_table *lengths(const wh_segment *segment, wh_segment_shape *
     wh_integrand integrand = {add_length, &scaled, 4};
     double sums[4] = {0};
     for (int i = 1; i < table->t.count; i++) {
-      wh_integrate(&integrand, table->t.at[i - 1], table->t.at[i], LENGTH_TOLERANCE * scaled.size, sums);
+      wh_integrate(&integrand, table->t.at[i - 1], table->t.at[i], LENGTH_TOLERANCE * scaled.size,
+                   MOST_HALVINGS, sums);
       table->length.at[i] = sums[0];
     }
     table->moment = wh_step(wh_scale(scaled.center, sums[0]), wh_v3(sums[1], sums[2], sums[3]), scaled.size);

@@ -24,6 +24,8 @@ double wh_segment_parameter(const wh_segment *segment, wh_segment_shape *shape, 
 void wh_segment_samples(const wh_segment *segment, int least, wh_reals *samples);
 /* Cuts each step of increasing `values` into equal parts, so that there are `least` steps or more. */
 void wh_subdivide(wh_reals *values, int least);
+/* Keeps the ends, and every other value between them. */
+void wh_thin_out(wh_reals *values);
 
 /* Runs a statement for each trim of a patch, inner ones included. `break` ends only the current ring. */
 #define WH_EACH_TRIM(trim, patch)                                                                            \
