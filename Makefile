@@ -29,7 +29,7 @@ CORE_OBJECTS := $(call objects,$(filter-out $(APP_SOURCES),$(SOURCES))) $(BUILD)
 EMBEDDED := $(sort $(shell find lib -type f) $(wildcard scripts/commands/*.lua src/lua/bind_*.c))
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%.t,$(wildcard tests/unit/*.c))
 
-.PHONY: all module setup test sanitize format lint tidy bench reference install deb clean
+.PHONY: all module setup test sanitize format lint tidy fuzz bench reference install deb clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -122,6 +122,12 @@ install: all module
 deb: all module
 	$(MAKE) install DESTDIR=$(BUILD)/deb PREFIX=/usr
 	packaging/deb.sh $(BUILD)/deb $(BUILD)
+
+SECONDS_EACH ?= 600
+fuzz: all
+	scripts/setup.sh fuzz
+	tests/fuzz/run.sh $(SECONDS_EACH)
+	$(BUILD)/whittle tests/lua/random_calls.lua "$$(date +%s)" $(SECONDS_EACH)
 
 clean:
 	rm -rf $(BUILD)

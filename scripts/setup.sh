@@ -3,6 +3,7 @@
 #   scripts/setup.sh          to build and run Whittle
 #   scripts/setup.sh test     and to test it
 #   scripts/setup.sh cluster  and to test batches on Slurm, which are otherwise skipped
+#   scripts/setup.sh fuzz     and to fuzz it
 #   scripts/setup.sh lint     and to lint it
 #   scripts/setup.sh bench    and the peers of the benchmarks
 set -eu
@@ -18,9 +19,10 @@ for purpose in "$@"; do
   case "$purpose" in
     test) packages="$packages $testing" ;;
     cluster) packages="$packages iproute2 munge slurmctld slurmd slurm-client" ;;
+    fuzz) packages="$packages clang libclang-rt-14-dev" ;;
     lint) packages="$packages clang-format clang-tidy lua-check shellcheck" ;;
     bench) packages="$packages $testing python3-venv freefem++ libfreefem++ libglu1-mesa libgl1 libxcursor1 libxft2 libxinerama1" ;;
-    *) echo "usage: $0 [test] [cluster] [lint] [bench]" >&2; exit 2 ;;
+    *) echo "usage: $0 [test] [cluster] [fuzz] [lint] [bench]" >&2; exit 2 ;;
   esac
 done
 

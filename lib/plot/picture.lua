@@ -138,6 +138,11 @@ local function draw_triad(view)
   end
 end
 
+--- Four digits, without an exponent up to a million.
+---@param value number
+---@return string
+local function tick_text(value) return ("%g"):format(tonumber(("%.4g"):format(value))) end
+
 ---@param view view
 ---@param scale table
 local function draw_scale(view, scale)
@@ -155,7 +160,7 @@ local function draw_scale(view, scale)
     local value = scale.whole and camera.low + i + 0.5 or camera.low + (camera.high - camera.low) * i / #camera.bands
     local noise = math.abs(value) < 1e-9 * (camera.high - camera.low)
     ticks[#ticks + 1] = value <= camera.high + 1e-9 * (camera.high - camera.low)
-      and ("'%s' %.12g"):format(("%.4g"):format(noise and 0 or value), value) or nil
+      and ("'%s' %.12g"):format(tick_text(noise and 0 or value), value) or nil
   end
   page:command("set cbtics (%s) scale 0\nset cblabel %s", table.concat(ticks, ", "), page.quote(scale.label))
   page.layers[#page.layers + 1] = "'+' using 1:(NaN):(0) with points palette notitle" -- calls up the colour box
