@@ -8,6 +8,8 @@ static const double ENERGY_TOLERANCE = 0.05, VALUE_TOLERANCE = 0.01;
 /* Without limits of its own, a run still ends. */
 static const double DEFAULT_MAX_DOFS = 4e6, DEFAULT_MAX_SECONDS = 600;
 enum { DEFAULT_MODES = 6, MOST_STEPS = 80 };
+/* Only this early is it cheaper to mesh anew than to refine. */
+enum { LAST_STEP_TO_RESIZE = 3 };
 /* A step makes progress if it brings the error below this share of the best so far. */
 static const double PROGRESS = 0.9;
 /* After so many steps without, the whole model is extended too; after so many, the run gives up. */
@@ -34,6 +36,7 @@ typedef struct {
   wh_layout layout;
   wh_verdict verdict;
   climb *climbs;
+  double *sizes; /* as in wh_resized_layout */
   wh_answer *answer;
   double start, best_excess;
   int idle_steps;
@@ -160,6 +163,11 @@ static wh_status plan_step(run *state) {
   wh_answer *answer = state->answer;
   double limit = state->options.max_dofs ? state->options.max_dofs : DEFAULT_MAX_DOFS;
   answer->ending = WH_END_STALLED;
+  if (answer->steps.count <= LAST_STEP_TO_RESIZE) {
+    wh_status status =
+        wh_resized_layout(answer->stage, &state->options, &state->verdict, state->sizes, &state->layout);
+    if (status || state->layout.complex) return status;
+  }
   for (int i = 0; i < (state->options.uniform ? 1 : WH_LENGTH(efforts)); i++) {
     wh_status status =
         wh_next_layout(answer->stage, &state->options, &state->verdict, efforts[i], &state->layout);
@@ -248,6 +256,7 @@ wh_status wh_solve(const wh_problem *problem, const wh_solve_options *options, w
   run state = {problem,
                *options,
                .climbs = WH_NEW(climb, options->watch_count),
+               .sizes = WH_NEW(double, problem->topology->entities.count),
                .answer = wh_shared_new(sizeof(wh_answer), clear_answer),
                .start = wh_now(),
                .best_excess = INFINITY};
@@ -259,6 +268,7 @@ wh_status wh_solve(const wh_problem *problem, const wh_solve_options *options, w
   wh_verdict_free(&state.verdict);
   WH_FREE(state.candidates);
   free(state.climbs);
+  free(state.sizes);
   if (status) {
     wh_release(state.answer);
     return status;

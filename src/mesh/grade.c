@@ -17,14 +17,15 @@ typedef struct {
   wh_reals fractions;
 } cuts;
 
+static bool has(const double *values, int node) { return values && values[node] > 0; }
+
 static bool is_chosen(const layer *work, int node) {
-  const wh_grading *grading = work->grading;
-  return node < work->old_nodes && (grading->widths ? grading->widths : grading->ratios)[node] > 0;
+  return node < work->old_nodes && (has(work->grading->ratios, node) || has(work->grading->widths, node));
 }
 
 /* How far from `from` the edge to `to` leaves the layer. */
 static double fraction_of(const layer *work, const wh_mesh *mesh, int from, int to) {
-  if (!work->grading->widths) return work->grading->ratios[from];
+  if (has(work->grading->ratios, from)) return work->grading->ratios[from];
   wh_vec3 start = wh_mesh_point(mesh, from), edge = wh_sub(wh_mesh_point(mesh, to), start);
   double height = wh_norm(edge);
   for (int i = 0; i < work->runs_to[from].count; i++) {
@@ -34,11 +35,10 @@ static double fraction_of(const layer *work, const wh_mesh *mesh, int from, int 
   return work->grading->widths[from] / height;
 }
 
-/* Edges between two chosen nodes are halved, when `chords` is set; otherwise those with one are cut. */
+/* With `chords`, edges between two chosen nodes are halved; otherwise those with one are cut. */
 static void consider_edge(const layer *work, const wh_mesh *mesh, int a, int b, bool chords, cuts *found) {
   if (!is_chosen(work, a)) WH_SWAP(a, b);
-  if (!is_chosen(work, a) || is_chosen(work, b) != chords || wh_map_get(&work->lines, WH_PAIR(a, b)) >= 0)
-    return;
+  if (is_chosen(work, b) != chords || wh_map_get(&work->lines, WH_PAIR(a, b)) >= 0) return;
   double fraction = fraction_of(work, mesh, a, b);
   if (fraction > WIDEST_SHARE) return;
   WH_PUSH(found->pairs, a);

@@ -9,10 +9,11 @@
 #include "mesh/refine.h"
 
 typedef struct {
-  /* For each node of the mesh: the layer's depth as a share of the edges that leave it, or 0 for no layer. */
+  /* For each node of the mesh, or NULL: the layer's depth as a share of the edges that leave it, or 0. */
   const double *ratios;
-  /* Unless NULL, for each node: the layer's depth as a distance from the lines, in place of a ratio. */
+  /* The same, for nodes without a ratio: its depth as a distance from the node and its lines. */
   const double *widths;
+
   wh_ints along; /* ascending: the model edges whose lines lie in the layer, and stay whole */
 } wh_grading;
 

@@ -7,6 +7,7 @@
 #include "mesh/grade.h"
 
 #include <float.h>
+#include <stdio.h> // DEBUG
 
 /* An extended element is expected to lose this share of its error. */
 static const double EXPECTED_GAIN = 0.7;
@@ -17,22 +18,27 @@ static const double LEAST_BULK = 0.4, MOST_BULK = 0.92;
 /* Where all of a sheet is to be accurate, smaller steps share the unknowns out better, and cost little. */
 static const double THRIFTY_BULK = 0.8;
 /* Of a graded layer's size to the last. The best for a line is 0.17; simplices do better with more. */
-static const double SHEET_RATIO = 0.28, SOLID_RATIO = 0.3;
+static const double SHEET_RATIO = 0.28, SOLID_RATIO = 0.22;
 /* A degree that leaves more than this share of the last one's change is not worth following with another. */
 static const double SLOW_DECAY = 0.4;
-/* In solids a layer costs more than a degree until here; and beyond here, a degree more than halving. */
-enum { SOLID_GRADING_DEGREE = 4, SOLID_HIGHEST_USEFUL_DEGREE = 6, LEAST_DEGREE_TO_HALVE = 4 };
+/* In solids a layer costs as much as two degrees, and gains more. So it comes at degree 3 if at most the
+ * first share of an error may stay, at 4 if at most the second, and else at 5. */
+static const double SOLID_GRADING_KEEPS[] = {0.1, 0.4};
+/* Beyond this a degree costs more than halving. */
+enum { SOLID_HIGHEST_USEFUL_DEGREE = 6 };
 
 /* Around a watched stress elements shrink by this, while the degree rises no further than these. */
 static const double FOCUS_RATIO = 0.4;
 enum { SOLID_FOCUS_DEGREE = 5, SHEET_FOCUS_DEGREE = 8 };
+/* Edges at a vertex that differ by this factor in length lead from a small feature into the bulk. */
+static const double STRETCHED = 6;
 /* Elements that share a vertex differ by at most this in degree. A far lower neighbour leaves an error that
  * the higher one's differences do not show. */
 enum { STEEPEST_DEGREE_STEP = 2 };
 
 /* What is to become of each element of a mesh, through its refinements. */
 typedef struct {
-  int degree;
+  int degree, least_degree;
   bool raise;
   int halvings;
   const wh_vec3 *focus; /* unless NULL, only the children near this point are halved again */
@@ -43,8 +49,9 @@ typedef struct {
   const wh_solve_options *options;
   wh_mesh *mesh;
   fate *fates[WH_SHAPES];
-  double *ratios; /* for each of the stage's nodes: as in wh_grading */
+  double *ratios, *widths; /* for each of the stage's nodes: as in wh_grading */
   wh_vec3 *foci;
+  int solid_grading_degree;
   bool graded, changed;
 } plan;
 
@@ -112,17 +119,18 @@ static void choose_h_or_p(plan *next, int element) {
   fate *own = fate_of(next, element);
   int dimension = wh_element_cell(stage->complex, element)->dimension;
   int highest = dimension == 3 ? SOLID_HIGHEST_USEFUL_DEGREE : stage->complex->greatest_degree;
-  bool slow = own->degree >= stage->complex->least_degree + LEAST_DEGREE_TO_HALVE - 1 &&
-              worst_decay(stage, element) > SLOW_DECAY;
+  /* At low degrees slow decay may still be locking; and in a solid, halving spreads far. */
+  bool slow =
+      own->degree >= stage->complex->least_degree + dimension + 1 && worst_decay(stage, element) > SLOW_DECAY;
   bool misshapen =
       wh_ints_holds(&stage->level[WH_FINE]->space->lowered, element) &&
       wh_stage_geometry_error(stage, &stage->tracks[0], element) > stage->tracks[0].local[element].change;
-  bool may_grade = dimension == 2 || (dimension == 3 && own->degree >= SOLID_GRADING_DEGREE);
+  bool may_grade = dimension == 2 || (dimension == 3 && own->degree >= next->solid_grading_degree);
   bool exhausted = own->degree >= highest;
   if (may_grade && grade_corners(next, element, slow || exhausted))
     own->raise = dimension == 2 && (next->options->watch_count || stage->facts[element].exponent == 1);
   else if (slow || misshapen || exhausted)
-    own->halvings = wh_imax(1, dimension - 1);
+    own->halvings = 1;
   else
     own->raise = true;
 }
@@ -146,19 +154,63 @@ static void extend_element(plan *next, int element) {
   next->changed |= own->raise || own->halvings || next->graded;
 }
 
+/* A small feature's stress dies out within its own size, so its long edges are cut close to it. Halving them
+ * would take many steps, and spread far. Says whether the vertex has such edges. */
+static bool shorten_edges(plan *next, int vertex) {
+  const wh_complex *complex = next->stage->complex;
+  double shortest = INFINITY, longest = 0;
+  int node = complex->cells.at[vertex].source;
+  if (complex->dimension < 3 || wh_stage_place(next->stage, vertex)) return false;
+  for (int i = 0; i < wh_lists_count(&complex->around, vertex); i++) {
+    const int *others;
+    for (int k = wh_element_vertices(complex, wh_lists_of(&complex->around, vertex)[i], &others) - 1; k >= 0;
+         k--) {
+      if (others[k] == vertex) continue;
+      double length = wh_distance(wh_vertex_point(complex, vertex), wh_vertex_point(complex, others[k]));
+      shortest = wh_min(shortest, length);
+      longest = wh_max(longest, length);
+    }
+  }
+  if (longest < STRETCHED * shortest) return false;
+  next->widths[node] = wh_max(1.5 * shortest, longest / STRETCHED);
+
+  return next->graded = next->changed = true;
+}
+
+/* A peak is known only as well as the poorest element at it, so all those at a vertex get the same degree. */
+static void level_degrees(plan *next, int vertex) {
+  const wh_lists *around = &next->stage->complex->around;
+  int highest = 0;
+  for (int i = 0; i < wh_lists_count(around, vertex); i++) {
+    const fate *own = fate_of(next, wh_lists_of(around, vertex)[i]);
+    highest = wh_imax(highest, own->degree + own->raise);
+  }
+  for (int i = 0; i < wh_lists_count(around, vertex); i++) {
+    fate *own = fate_of(next, wh_lists_of(around, vertex)[i]);
+    own->least_degree = wh_imax(own->least_degree, highest);
+  }
+}
+
 /* Closes in on a watched point: by a layer if it is a vertex, else by halving. */
 static void close_in(plan *next, int index, wh_holder holder) {
   const wh_complex *complex = next->stage->complex;
   const wh_cell *cell = wh_element_cell(complex, holder.element);
   fate *own = fate_of(next, holder.element);
-  if (own->degree <= complex->least_degree + 1) return;
+
   double weights[8];
   wh_corner_weights((wh_shape)cell->shape, holder.reference, weights);
+  bool stretched = false;
+  for (int corner = 0; corner < wh_shapes[cell->shape].corners; corner++)
+    if (weights[corner] > 0.1)
+      stretched |=
+          shorten_edges(next, wh_cell_parts(complex, complex->elements.at[holder.element].cell)[corner]);
+  if (stretched || own->degree <= complex->least_degree + 1) return;
   next->foci[index] = wh_map_at(next->stage->level[WH_FINE]->space, complex->elements.at[holder.element].cell,
                                 holder.reference)
                           .at;
-  *own = (fate){own->degree, own->degree < (cell->dimension == 3 ? SOLID_FOCUS_DEGREE : SHEET_FOCUS_DEGREE),
-                cell->dimension, &next->foci[index]};
+  *own =
+      (fate){own->degree, 0, own->degree < (cell->dimension == 3 ? SOLID_FOCUS_DEGREE : SHEET_FOCUS_DEGREE),
+             cell->dimension, &next->foci[index]};
   next->changed = true;
   for (int corner = 0; corner < wh_shapes[cell->shape].corners; corner++) {
     if (weights[corner] < 0.98) continue;
@@ -193,7 +245,7 @@ static void spare_tips(plan *next, int old_nodes) {
 }
 
 static wh_status apply_grading(plan *next) {
-  wh_grading grading = {.ratios = next->ratios};
+  wh_grading grading = {.ratios = next->ratios, .widths = next->widths};
   for (int i = 0; i < next->stage->places.count; i++)
     WH_PUSH(grading.along, next->stage->places.at[i].entity);
   wh_ints_unique(&grading.along);
@@ -269,10 +321,17 @@ static wh_status carry_out(plan *next, wh_layout *layout) {
   for (int element = 0; element < layout->complex->elements.count; element++) {
     wh_element source = wh_element_source(layout->complex, element);
     const fate *own = &next->fates[source.shape][source.index];
-    layout->degrees[element] = own->degree + own->raise;
+    layout->degrees[element] = wh_imax(own->degree + own->raise, own->least_degree);
   }
   smooth_degrees(layout->complex, layout->degrees);
   return WH_OK;
+}
+
+static int solid_grading_degree(const wh_verdict *verdict) {
+  double keep = 1;
+  for (int i = 0; i < verdict->goals.count; i++)
+    if (verdict->goals.at[i].keep > 0) keep = wh_min(keep, verdict->goals.at[i].keep);
+  return 3 + (keep > SOLID_GRADING_KEEPS[0]) + (keep > SOLID_GRADING_KEEPS[1]);
 }
 
 wh_status wh_next_layout(const wh_stage *stage, const wh_solve_options *options, const wh_verdict *verdict,
@@ -282,6 +341,7 @@ wh_status wh_next_layout(const wh_stage *stage, const wh_solve_options *options,
                .ratios = WH_NEW(double, complex->mesh->nodes.count)};
   for (wh_shape shape = 0; shape < WH_SHAPES; shape++)
     next.fates[shape] = WH_NEW(fate, wh_mesh_count(next.mesh, shape));
+  next.solid_grading_degree = solid_grading_degree(verdict);
   bool *marked = WH_NEW(bool, complex->elements.count);
   double most = complex->dimension == 2 && !options->watch_count ? THRIFTY_BULK : MOST_BULK;
   for (int i = 0; i < verdict->goals.count; i++)
@@ -293,13 +353,29 @@ wh_status wh_next_layout(const wh_stage *stage, const wh_solve_options *options,
     if (marked[element] || options->uniform || lacks_lower_level) extend_element(&next, element);
     own->raise |= lacks_lower_level;
   }
+  next.widths = WH_NEW(double, complex->mesh->nodes.count);
   next.foci = WH_NEW(wh_vec3, verdict->foci.count);
-  if (options->method == WH_EXTEND_HP && !options->uniform && wh_mesh_is_simplicial(next.mesh))
+  if (options->method == WH_EXTEND_HP && !options->uniform && wh_mesh_is_simplicial(next.mesh)) {
     for (int i = 0; i < verdict->foci.count; i++) close_in(&next, i, verdict->foci.at[i]);
+    for (int i = 0; i < verdict->ridge.count; i++) {
+      shorten_edges(&next, verdict->ridge.at[i]);
+      level_degrees(&next, verdict->ridge.at[i]);
+    }
+  }
+  if (getenv("TR")) {
+    int h = 0, w = 0, r = 0;
+    for (int e = 0; e < complex->elements.count; e++) h += fate_of(&next, e)->halvings > 0;
+    for (int n = 0; n < complex->mesh->nodes.count; n++) {
+      w += next.widths[n] > 0;
+      r += next.ratios[n] > 0;
+    }
+    fprintf(stderr, "   halve %d widths %d ratios %d ridge %d\n", h, w, r, verdict->ridge.count);
+  } // DEBUG
   wh_status status = next.changed ? carry_out(&next, layout) : WH_OK;
   for (wh_shape shape = 0; shape < WH_SHAPES; shape++) free(next.fates[shape]);
   free(marked);
   free(next.ratios);
+  free(next.widths);
   free(next.foci);
   wh_release(next.mesh);
   return status;

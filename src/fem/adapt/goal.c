@@ -12,6 +12,8 @@ static const double SURVEY_TOLERANCE = 0.1;
 static const double NEGLIGIBLE = 1e-2;
 /* One more degree will not do for a stress whose own elements' error is this many times too large. */
 static const double FAR_OFF = 2.5;
+/* What is within this share of a peak is on its ridge. */
+static const double RIDGE = 0.25;
 /* Degree 2 is compared with degree 1, which says too little of a stress. */
 enum { LEAST_TRUSTED_DEGREE = 3 };
 
@@ -108,7 +110,9 @@ static double weigh_products(const wh_stage *stage, watch *value) {
   double sum = 0, squares = 0;
   for (int element = 0; element < stage->complex->elements.count; element++) {
     double *product = &value->products[element];
-    *product *= stage->tracks[0].local[element].tail;
+    double tail = stage->tracks[0].local[element].tail;
+    /* In the holders the dual is singular, and only the solution's own convergence counts. */
+    *product *= is_holder(&value->probe, element) ? wh_monotone_tail(tail) : tail;
     if (hangs && stage->facts[element].unbounded) *product = 0;
     if (wh_field_is_derived(value->query->field) && is_holder(&value->probe, element)) *product = 0;
     sum += *product;
@@ -175,17 +179,22 @@ static void blame(const wh_stage *stage, const watch *value, const wh_reading *r
   free(weights);
 }
 
-/* All elements around a rival that may top the peak by more than is allowed are to be extended. */
+/* All elements around a rival that may top the peak by more than is allowed are to be extended; but not while
+ * the peak's own `error` is far larger. */
 static void judge_rivals(const wh_stage *stage, const watch *value, double height, double allowed,
-                         wh_verdict *verdict) {
+                         double error, wh_verdict *verdict) {
   const wh_lists *around = &stage->complex->around;
   double *shares = NULL;
   for (int i = 0; i < value->landscape.rivals.count; i++) {
     const wh_rival *rival = &value->landscape.rivals.at[i];
-    if (!note_excess(verdict, (rival->ceiling - height) / allowed)) continue;
+    double over = rival->ceiling - height;
+    if (wh_field_is_derived(value->query->field) && over > FAR_OFF * allowed &&
+        height - rival->height < RIDGE * fabs(height))
+      WH_PUSH(verdict->ridge, rival->vertex);
+    if (!note_excess(verdict, over / allowed) || over < RIDGE * error) continue;
     if (!shares) shares = add_goal(stage, 0, verdict);
     for (int k = 0; k < wh_lists_count(around, rival->vertex); k++)
-      shares[wh_lists_of(around, rival->vertex)[k]] += rival->ceiling - height;
+      shares[wh_lists_of(around, rival->vertex)[k]] += over;
   }
 }
 
@@ -220,10 +229,14 @@ static void judge_value(const wh_stage *stage, const wh_solve_options *options, 
     verdict->ending = WH_END_INHERITED;
   if (reducible > 0 && note_excess(verdict, reducible / aim))
     blame(stage, value, &reading, add_goal(stage, aim / reducible, verdict));
-  for (int i = 0; i < value->probe.holders.count && wh_field_is_derived(query->field); i++)
+  /* An extreme in a solid would only move along its ridge. */
+  bool closes_in =
+      wh_field_is_derived(query->field) && (query->kind == WH_AT_POINT || stage->complex->dimension < 3);
+  for (int i = 0; i < value->probe.holders.count && closes_in; i++)
     if (reading.local + reading.near_gaps > wh_max(FAR_OFF * aim, reading.pollution))
       WH_PUSH(verdict->foci, value->probe.holders.at[i]);
-  if (aim > 0) judge_rivals(stage, value, wh_query_sign(query) * reading.estimate.value, aim, verdict);
+  if (aim > 0)
+    judge_rivals(stage, value, wh_query_sign(query) * reading.estimate.value, aim, reducible, verdict);
   if (options->method != WH_EXTEND_H) demand_degree(stage, value, &reading, verdict);
 }
 
@@ -287,6 +300,7 @@ void wh_verdict_free(wh_verdict *verdict) {
   for (int i = 0; i < verdict->goals.count; i++) free(verdict->goals.at[i].shares);
   WH_FREE(verdict->goals);
   WH_FREE(verdict->foci);
+  WH_FREE(verdict->ridge);
   WH_FREE(verdict->watched);
   WH_FREE(verdict->sightings);
 }

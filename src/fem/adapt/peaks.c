@@ -264,6 +264,13 @@ static bool stands_out(const search *state, int summit, int saddle) {
   return top->height - state->best[saddle].height > needed + noise;
 }
 
+/* A singular place that is hardly excited has slopes too narrow for the mesh, and hides no higher neighbour.
+ */
+static bool is_weak_beside(const search *state, int place, int vertex) {
+  return state->singular[place] && !state->singular[vertex] &&
+         state->best[place].height < state->best[vertex].height;
+}
+
 /* Joins a vertex to the highest of its wet neighbours, and with it the summits around it that do not stand
  * out. */
 static void flood_vertex(const search *state, flood *water, int rank) {
@@ -274,7 +281,7 @@ static void flood_vertex(const search *state, flood *water, int rank) {
       int cell = state->patches.at[wh_lists_of(&water->patches, vertex)[i]].cell;
       for (int k = 0; k < wh_cell_corner_count(complex, cell); k++) {
         int other = water->rank_of[wh_cell_parts(complex, cell)[k]];
-        if (other < 0) continue;
+        if (other < 0 || is_weak_beside(state, water->vertices.at[other], vertex)) continue;
         highest = wh_imin(highest, other);
         int lower = wh_imax(wh_sets_root(water->summits, other), wh_sets_root(water->summits, highest));
         if (pass && !stands_out(state, water->vertices.at[lower], vertex))
@@ -312,7 +319,8 @@ static wh_rival rival_at(const search *state, int vertex, const wh_peak *summit,
     --*climbs_left;
     best = climb(state, best);
   }
-  return (wh_rival){holder_of(state, best.patch, best.reference), best.height + doubt, vertex, peak};
+  return (wh_rival){holder_of(state, best.patch, best.reference), best.height, best.height + doubt, vertex,
+                    peak};
 }
 
 static void chart(const search *state, int count, wh_landscape *landscape) {

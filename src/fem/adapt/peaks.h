@@ -20,7 +20,7 @@ typedef struct {
 /* A sample, on the slopes of a bounded peak, that may in truth be higher than it looks. */
 typedef struct {
   wh_holder holder;
-  double ceiling; /* its height plus its doubt */
+  double height, ceiling; /* the latter with its doubt */
   int vertex;
   int peak;
 } wh_rival;

@@ -1,7 +1,9 @@
 #include "fem/adapt/probe.h"
 
 /* On the extrapolated error of a value at a point. tests/bench/calibration.lua measures how it holds. */
-static const double SAFETY = 1.5;
+static const double SAFETY = 1.5, POLLUTION_SAFETY = 1.3;
+/* Values at a point mostly swing about their limit, which leaves less to come than if they crept. */
+static const double OSCILLATION = 0.62;
 /* How far from the point to each corner of its elements the nearby points lie. */
 static const double NEARBY[] = {0.2, 0.55};
 /* A boundary that is off by a wave of slope s changes the stress on it by about this many times s. */
@@ -68,8 +70,7 @@ static double change_in(const wh_state_pair *pair, wh_field field) {
 }
 
 double wh_pointwise_tail(const wh_track *track, int element) {
-  double tail = track->local[element].tail;
-  return wh_max(sqrt(tail), tail);
+  return OSCILLATION * wh_monotone_tail(track->local[element].tail);
 }
 
 double wh_typical_value(const wh_stage *stage, const wh_track *track, int element, wh_field field) {
@@ -219,7 +220,7 @@ wh_reading wh_probe_read(const wh_probe *probe, wh_field field) {
       .unbounded = isinf(unresolved),
       .near_gaps = near_gap_share(probe, field) * fabs(fine),
       .far_gaps = track->reference > 0 ? track->geometry / track->reference * fabs(fine) : 0,
-      .pollution = known ? SAFETY * known->error : 0,
+      .pollution = known ? POLLUTION_SAFETY * known->error : 0,
       .rounding = wh_field_noise(stage, track, probe->holders.at[0].element, field),
       .inherited = inherited_error(probe, field)};
   if (isfinite(unresolved)) reading.local += unresolved * fabs(fine);

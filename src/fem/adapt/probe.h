@@ -44,6 +44,8 @@ typedef struct {
 
 wh_reading wh_probe_read(const wh_probe *probe, wh_field field);
 
+/* The tail of a value that creeps up on its limit, where `tail` is that of its square. */
+static inline double wh_monotone_tail(double tail) { return tail + sqrt(tail * (1 + tail)); }
 /* How many times its last change a value in an element may still be off. */
 double wh_pointwise_tail(const wh_track *track, int element);
 /* Whether a field is unbounded at a vertex cell: upwards for `sign` 1, downwards for -1, either way for 0. */
