@@ -299,6 +299,29 @@ static void place_stations(survey *job, const wh_ints *entities) {
   WH_FREE(skin);
 }
 
+/* A hole that runs out into a clamped face has a rim like that face's own. */
+static bool meets_clamp(const survey *job, const wh_ints *entities) {
+  const wh_complex *complex = job->answer->complex;
+  const wh_topology *solved = complex->mesh->topology;
+  const unsigned clamped = (1U << wh_imin(complex->components, 3)) - 1;
+  wh_ints neighbors = {0};
+  for (int i = 0; i < entities->count; i++) {
+    wh_entity_type type = job->base->entities.at[entities->at[i]].type;
+    wh_ints rim = {0};
+    wh_topology_adjacent(job->base, entities->at[i], (wh_entity_type)(type - 1), &rim);
+    for (int k = 0; k < rim.count; k++) wh_topology_adjacent(job->base, rim.at[k], type, &neighbors);
+    WH_FREE(rim);
+  }
+  bool found = false;
+  for (int i = 0; i < neighbors.count && !found; i++) {
+    int id = neighbors.at[i];
+    found = id < solved->entities.count && solved->entities.at[id].alive &&
+            (wh_entity_holds(complex, id) & clamped) == clamped;
+  }
+  WH_FREE(neighbors);
+  return found;
+}
+
 static wh_status assess_feature(void *context, int index, int thread) {
   (void)thread;
   const assessing *all = context;
@@ -312,7 +335,8 @@ static wh_status assess_feature(void *context, int index, int thread) {
   if (job.stations.count) {
     measure_feature(&job);
     (job.answer->frequencies.count ? assess_modes : assess_loads)(&job, found);
-    found->singular = found->stress > 0 && wh_skin_has_notch(base, &entities);
+    found->singular =
+        found->stress > 0 && (wh_skin_has_notch(base, &entities) || meets_clamp(&job, &entities));
   }
   WH_FREE(entities);
   WH_FREE(job.stations);

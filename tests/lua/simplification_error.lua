@@ -10,6 +10,7 @@ local function beam()
     - shape.disk { center = { 70, 28 }, radius = 1 } - shape.disk { center = { 170, 0 }, radius = 1.5 }
   local function traction(_, y, _, normal) return { 2 * y * normal[1], 0 } end
   body:attach { elastic, sheet }
+  body:attach { attr.size { value = function(x, y) return 1 + math.sqrt((x - 70) ^ 2 + (y - 28) ^ 2) / 2 end } }
   return body, body:case("bend", { attr.traction { on = body:edges { length = 80 }, value = traction } })
 end
 
