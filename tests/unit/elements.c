@@ -160,7 +160,8 @@ static void duals_work_and_matrices_agree(void) {
   wh_reactions reactions = {0};
   must(wh_find_reactions(solution, &reactions));
   CHECK_NEAR(wh_distance(reactions.at[0].force, wh_v3(-100, -50, 0)), 0, 1e-8);
-  CHECK_NEAR(wh_distance(reactions.at[0].moment, wh_v3(400, -800, 0)), 0, 0.5);
+  CHECK_NEAR(reactions.at[0].moment.x, 400, 1e-7);
+  CHECK_NEAR(reactions.at[0].moment.y, -800, 1e-7);
   WH_FREE(reactions);
   free(work);
   rig_free(&test);

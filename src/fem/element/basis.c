@@ -1,5 +1,7 @@
 #include "fem/element/basis.h"
 
+#include "fem/algebra/simd.h"
+
 enum { MOST_TRIANGLE_FUNCTIONS = (WH_MAX_DEGREE - 1) * (WH_MAX_DEGREE - 2) / 2 };
 
 static inline wh_jet jet_product(wh_jet a, wh_jet b) {
@@ -13,18 +15,21 @@ static inline wh_jet jet_step(wh_jet a, wh_jet b, double by) {
 
 /* terms[n] = start * t^n P_n(x / t) for n < count, with the Jacobi polynomials of weights (alpha, 1), where
  * x = rising - falling and t = rising + falling. */
-static void jacobi_series(wh_jet start, wh_jet falling, wh_jet rising, double alpha, int count,
-                          wh_jet *terms) {
+WH_VECTORIZED static void jacobi_series(wh_jet start, wh_jet falling, wh_jet rising, double alpha, int count,
+                                        wh_jet *terms) {
   terms[0] = start;
   if (count < 2) return;
-  wh_jet x = jet_step(rising, falling, -1), t = jet_step(rising, falling, 1), square = jet_product(t, t);
-  terms[1] = jet_product(start, jet_step(jet_scaled(x, (alpha + 3) / 2), t, (alpha - 1) / 2));
-  for (int n = 2; n < count; n++) {
+  const wh_quad slopes = {0, 1, 1, 1};
+  wh_quad x = *(wh_quad *)&rising - *(wh_quad *)&falling, t = *(wh_quad *)&rising + *(wh_quad *)&falling;
+  wh_quad square = t * t[0] * (1 + slopes), older = {0}, old = *(wh_quad *)&start;
+  for (int n = 1; n < count; n++) {
     double sum = 2 * n + alpha + 1, scale = 1 / (2 * n * (n + alpha + 1) * (sum - 2));
-    wh_jet linear = jet_step(jet_scaled(x, (sum - 1) * sum * (sum - 2) * scale), t,
-                             (sum - 1) * (alpha * alpha - 1) * scale);
-    terms[n] = jet_step(jet_product(linear, terms[n - 1]), jet_product(square, terms[n - 2]),
-                        -2 * (n + alpha - 1) * n * sum * scale);
+    wh_quad linear = (sum - 1) * scale * (sum * (sum - 2) * x + (alpha * alpha - 1) * t);
+    wh_quad back = 2 * (n + alpha - 1) * n * sum * scale * square;
+    wh_quad term = old * linear[0] + slopes * linear * old[0] - older * back[0] - slopes * back * older[0];
+    *(wh_quad *)&terms[n] = term;
+    older = old;
+    old = term;
   }
 }
 
@@ -57,14 +62,20 @@ static void simplex_series(const wh_jet *coordinates, int dimension, int degree,
 }
 
 int wh_inner_function_count(wh_shape shape, int degree) {
-  const wh_factors *factors = &wh_shape_factors[shape];
-  int count = 1;
-  for (int f = 0; f < factors->count; f++) count *= simplex_count(factors->dimension[f], degree);
-  return count;
+  int line = simplex_count(1, degree);
+  switch (shape) {
+  case WH_LINE: return line;
+  case WH_TRI: return simplex_count(2, degree);
+  case WH_QUAD: return line * line;
+  case WH_TET: return simplex_count(3, degree);
+  case WH_PRISM: return simplex_count(2, degree) * line;
+  default: return line * line * line;
+  }
 }
 
 int wh_part_function_count(const wh_basis *basis, int part) {
   if (part < wh_shapes[basis->shape].corners) return 1;
+  if (basis->degree[part] < 2) return 0;
   return wh_inner_function_count(wh_part_shape(basis->shape, part), basis->degree[part]);
 }
 

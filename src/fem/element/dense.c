@@ -42,6 +42,11 @@ void wh_dense_gram(int rows, int size, const double *matrix, double *products) {
   cblas_dsyrk(CblasRowMajor, CblasLower, CblasTrans, size, rows, 1, matrix, size, 0, products, size);
 }
 
+void wh_dense_products(int rows, int size, const double *first, const double *second, double *products) {
+  cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, size, size, rows, 1, first, size, second, size, 0,
+              products, size);
+}
+
 void wh_dense_mirror(int size, double *matrix) {
   size_t n = (size_t)size;
   for (size_t i = 0; i < n; i++)

@@ -10,6 +10,8 @@ bool wh_dense_solve(int size, double *matrix, int width, double *sides);
 
 /* The products of the columns of a `rows` x `size` matrix, in the lower triangle of `products`. */
 void wh_dense_gram(int rows, int size, const double *matrix, double *products);
+/* The products of each column of one such matrix with each of another. */
+void wh_dense_products(int rows, int size, const double *first, const double *second, double *products);
 /* Copies the lower triangle to the upper. */
 void wh_dense_mirror(int size, double *matrix);
 

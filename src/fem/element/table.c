@@ -28,24 +28,33 @@ static wh_jet *tabulate(const wh_basis *basis, const wh_rule *rule, int count) {
   return jets;
 }
 
+/* Bases of one kind differ only in their degrees. A cell's corners come in an order that leaves a simplex one
+ * kind, and a quadrilateral three: by the rank of the corner across from the first. Else -1. */
+enum { KINDS = WH_SHAPES + 3 };
+static int kind_of(const wh_basis *basis) {
+  if (basis->shape == WH_QUAD) return WH_SHAPES + basis->rank[2] - 1;
+  return wh_is_simplex(basis->shape) ? (int)basis->shape : -1;
+}
+
 static void open_constant(wh_table *table, const wh_basis *basis, const wh_rule *rule) {
-  static wh_constant tables[WH_TET + 1][WH_MAX_DEGREE + 1][WH_RULE_IDS];
+  static wh_constant tables[KINDS][WH_RULE_IDS][WH_MAX_DEGREE + 1];
   int degree = wh_basis_degree(basis);
   table->stride = 1;
   for (int k = 1; k <= wh_shapes[basis->shape].dimension; k++)
-    table->stride = table->stride * (degree + k) / k;
+    table->stride = basis->shape == WH_QUAD ? table->stride * (degree + 1) : table->stride * (degree + k) / k;
   table->count = wh_basis_columns(basis, degree, table->column);
-  wh_constant *slot = &tables[basis->shape][degree][rule->id];
+  wh_constant *slot = &tables[kind_of(basis)][rule->id][degree];
   table->jets = wh_constant_get(slot);
   if (table->jets) return;
-  wh_basis uniform = wh_uniform_basis(basis->shape, degree);
+  wh_basis uniform = *basis;
+  memset(uniform.degree, degree, sizeof uniform.degree);
   table->jets = wh_constant_set(slot, tabulate(&uniform, rule, table->stride));
 }
 
 void wh_table_open(wh_table *table, const wh_basis *basis, const wh_rule *rule) {
   static const wh_jet one = {1};
   table->owned = NULL;
-  if (basis && rule->id && wh_is_simplex(basis->shape)) {
+  if (basis && rule->id && kind_of(basis) >= 0) {
     open_constant(table, basis, rule);
     return;
   }

@@ -1,4 +1,5 @@
-/* A cell's shape functions at a set of points. Those of simplices at constant rules are worked out once. */
+/* A cell's shape functions at a set of points. Those of simplices and quadrilaterals at constant rules are
+ * worked out once. */
 #ifndef WH_FEM_ELEMENT_TABLE_H
 #define WH_FEM_ELEMENT_TABLE_H
 
@@ -35,7 +36,7 @@ void wh_table_spread_all(const wh_table *table, int points, const wh_jet *jets, 
 void wh_table_interpolate(const wh_table *table, int nodes, const double *values, int width,
                           double *coefficients);
 
-/* The columns that a simplex's functions have among those of the uniform `degree`; returns how many it has.
+/* The columns that a cell's functions have among those of the uniform `degree`; returns how many it has.
  */
 int wh_basis_columns(const wh_basis *basis, int degree, short *columns);
 /* A basis with one degree throughout, and corners that ascend. */

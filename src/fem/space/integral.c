@@ -33,7 +33,7 @@ static int highest_degree(const wh_space *space, int cell, const unsigned char *
 }
 
 /* Integrands that are not polynomials get this much more, where elements are cheap. */
-enum { RATIONAL_MARGIN = 5 };
+enum { RATIONAL_MARGIN = 5, SHELL_MARGIN = 3 };
 
 const wh_rule *wh_stiffness_rule(const wh_space *space, int element) {
   const wh_medium *medium = wh_element_medium(space->complex, element);
@@ -44,7 +44,9 @@ const wh_rule *wh_stiffness_rule(const wh_space *space, int element) {
   bool gradients_only = wh_is_simplex(shape) && !medium->physics->strains_take_values;
   if (wh_map_is_straight(space, cell) && medium->section != WH_SECTION_AXISYMMETRIC)
     return wh_rule_of(shape, 2 * degree - (gradients_only ? 2 : 0));
-  if (wh_shapes[shape].dimension < 3) return wh_rule_of(shape, 2 * degree + RATIONAL_MARGIN);
+  if (wh_shapes[shape].dimension < 3)
+    return wh_rule_of(shape,
+                      2 * degree + (medium->section == WH_SECTION_SHELL ? SHELL_MARGIN : RATIONAL_MARGIN));
   return wh_rule_of(shape, wh_imax(2 * degree, 2 * order + degree - (shape == WH_TET ? 3 : 0)));
 }
 
@@ -93,28 +95,33 @@ wh_vec3 wh_sheet_normal(const wh_complex *complex, int element, const wh_mapped 
   return wh_element_cell(complex, element)->flipped ? wh_scale(normal, -1) : normal;
 }
 
-/* The change of the normal, by central differences. It only multiplies a strain that is all but zero. */
-static void find_bend(const wh_integral *integral, int point) {
-  const double step = 1e-4;
-  wh_station *station = &integral->stations[point];
-  for (int k = 0; k < 2; k++)
-    for (int sense = -1; sense <= 1; sense += 2) {
-      wh_vec3 beside = integral->rule->points[point];
-      beside.at[k] += sense * step;
-      wh_mapped mapped = wh_map_at(integral->space, integral->cell, beside);
-      wh_vec3 change = wh_scale(
-          wh_sub(wh_sheet_normal(integral->space->complex, integral->element, &mapped), station->axis[2]),
-          sense / (2 * step));
-      for (int a = 0; a < 2; a++)
-        station->bend[a] =
-            wh_step(station->bend[a], change, wh_dot(station->mapped.dual[k], station->axis[a]));
-    }
+/* The change of the normal, by differences. It only takes a rotation that carries nothing out of the strains.
+ */
+static void find_bends(const wh_integral *integral, int axis) {
+  const double step = 1e-6;
+  const wh_rule *rule = integral->rule;
+  wh_rule shifted = {rule->count, wh_duplicate(rule->points, (size_t)rule->count, sizeof(wh_vec3)), NULL,
+                     wh_shifted_rule_id(rule, axis)};
+  for (int i = 0; i < rule->count; i++) shifted.points[i].at[axis] += step;
+  wh_map_table map;
+  wh_map_open(&map, integral->space, integral->cell, &shifted);
+  for (int i = 0; i < rule->count; i++) {
+    wh_station *station = &integral->stations[i];
+    wh_mapped beside = wh_map_point(&map, i);
+    wh_vec3 change =
+        wh_sub(wh_sheet_normal(integral->space->complex, integral->element, &beside), station->axis[2]);
+    for (int a = 0; a < 2; a++)
+      station->bend[a] =
+          wh_step(station->bend[a], change, wh_dot(station->mapped.dual[axis], station->axis[a]) / step);
+  }
+  wh_map_close(&map);
+  free(shifted.points);
 }
 
 /* A global axis stands in for a local one unless it is within about three degrees of being unusable. */
 #define NEARLY_ALONG 0.9987
 
-static void find_sheet_axes(const wh_integral *integral, int point, bool curved) {
+static void find_sheet_axes(const wh_integral *integral, int point) {
   wh_station *station = &integral->stations[point];
   wh_vec3 normal = wh_sheet_normal(integral->space->complex, integral->element, &station->mapped);
   station->axis[0] =
@@ -122,7 +129,6 @@ static void find_sheet_axes(const wh_integral *integral, int point, bool curved)
   station->axis[1] = wh_cross(normal, station->axis[0]);
   station->axis[2] = normal;
   station->bend[0] = station->bend[1] = wh_v3(0, 0, 0);
-  if (curved) find_bend(integral, point);
 }
 
 static void find_beam_axes(const wh_integral *integral, wh_station *station) {
@@ -147,8 +153,9 @@ void wh_integral_open_element(wh_integral *integral, const wh_space *space, int 
     if (medium->profile)
       find_beam_axes(integral, &integral->stations[i]);
     else
-      find_sheet_axes(integral, i, curved);
+      find_sheet_axes(integral, i);
   }
+  for (int axis = 0; curved && axis < 2; axis++) find_bends(integral, axis);
 }
 
 void wh_integral_close(wh_integral *integral) {

@@ -1,4 +1,4 @@
-/* Element matrices. Each is the Gram matrix of rows sampled at the points of a rule: one call of BLAS. */
+/* Element matrices, as dense products of the shape functions at the points of a rule. */
 #include "fem/algebra/simd.h"
 #include "fem/element/constant.h"
 #include "fem/element/dense.h"
@@ -43,7 +43,8 @@ static int find_operator(const wh_integral *integral, int point, wh_bilinear for
   double root = sqrt(wh_form_weight(integral, point, form)), rows[WH_MAX_STRAINS];
   memset(taken, 0, WH_MAX_STRAINS * sizeof *taken);
   for (int c = 0; c < complex->components; c++)
-    for (int part = 0; part < parts; part++) {
+    for (int part = 0; integral->medium->physics->components >> complex->component[c] & 1 && part < parts;
+         part++) {
       wh_kinematics unit = wh_unit_kinematics(&integral->stations[point], complex->component[c], part);
       count = wh_form_rows_at(integral, point, form, &unit, rows);
       for (int row = 0; row < count; row++) *wh_jet_part(&taken[row][c], part) = root * rows[row];
@@ -51,19 +52,78 @@ static int find_operator(const wh_integral *integral, int point, wh_bilinear for
   return count;
 }
 
-static void general_matrix(const wh_integral *integral, wh_bilinear form, int size, wh_form_room *room) {
-  int rows = 0;
-  WH_RESERVE(room->rows, (long)integral->rule->count * WH_MAX_STRAINS * size);
-  for (int point = 0; point < integral->rule->count; point++) {
-    wh_jet taken[WH_MAX_STRAINS][WH_MAX_COMPONENTS];
-    for (int k = 0, count = find_operator(integral, point, form, taken); k < count; k++) {
-      double *row = room->rows.at + (size_t)rows++ * (size_t)size;
-      memset(row, 0, (size_t)size * sizeof *row);
-      wh_table_spread(&integral->table, point, taken[k], integral->space->complex->components, row);
+typedef wh_jet point_operator[WH_MAX_STRAINS][WH_MAX_COMPONENTS];
+
+/* An element's functions at all points: a row for each point and each part of their jets that the form takes.
+ */
+typedef struct {
+  int points, strains, first_part, parts, functions;
+  point_operator *operators;
+  double *shapes, *weighted, *block;
+} pair_product;
+
+/* Multiplies the shapes by the form's coupling of two components; says whether there is any. */
+WH_VECTORIZED static bool weigh_shapes(const pair_product *product, int c, int d) {
+  bool coupled = false;
+  size_t count = (size_t)product->functions;
+  double *restrict row = product->weighted;
+  for (int point = 0; point < product->points; point++)
+    for (int a = 0; a < product->parts; a++, row += count) {
+      wh_quad coupling = {0};
+      for (int k = 0; k < product->strains; k++) {
+        wh_jet *taken = product->operators[point][k];
+        coupling += *wh_jet_part(&taken[c], product->first_part + a) * *(const wh_quad *)&taken[d];
+      }
+      memset(row, 0, count * sizeof *row);
+      for (int b = 0; b < product->parts; b++) {
+        const double *shapes = product->shapes + (size_t)(point * product->parts + b) * count;
+        double factor = coupling[product->first_part + b];
+        if (factor == 0) continue;
+        coupled = true;
+        for (size_t j = 0; j < count; j++) row[j] += factor * shapes[j];
+      }
     }
+  return coupled;
+}
+
+static void set_pair(const pair_product *product, size_t c, size_t d, size_t width, double *matrix) {
+  size_t count = (size_t)product->functions, size = count * width;
+  for (size_t i = 0; i < count; i++)
+    for (size_t j = 0; j < (c == d ? i + 1 : count); j++)
+      matrix[(i * width + c) * size + j * width + d] = matrix[(j * width + d) * size + i * width + c] =
+          product->block[i * count + j];
+}
+
+/* One product for each pair of components that the physics couples. */
+static void general_matrix(const wh_integral *integral, wh_bilinear form, int size, wh_form_room *room) {
+  const wh_complex *complex = integral->space->complex;
+  pair_product product = {.points = integral->rule->count,
+                          .functions = integral->table.count,
+                          .first_part =
+                              form == WH_STIFFNESS && !integral->medium->physics->strains_take_values};
+  product.parts = form == WH_MASS ? 1 : 1 + complex->cells.at[integral->cell].dimension - product.first_part;
+  int rows = product.points * product.parts;
+  long numbers = (long)rows * product.functions;
+  WH_RESERVE(room->rows, 2 * numbers + (long)product.functions * product.functions);
+  product.shapes = room->rows.at;
+  product.weighted = product.shapes + numbers;
+  product.block = product.weighted + numbers;
+  product.operators = wh_realloc(NULL, (size_t)product.points, sizeof(point_operator));
+  double *next = product.shapes;
+  for (int point = 0; point < product.points; point++) {
+    product.strains = find_operator(integral, point, form, product.operators[point]);
+    for (int part = product.first_part; part < product.first_part + product.parts; part++)
+      for (int i = 0; i < product.functions; i++)
+        *next++ = *wh_jet_part((wh_jet *)wh_table_at(&integral->table, point, i), part);
   }
-  wh_dense_gram(rows, size, room->rows.at, room->matrix.at);
-  wh_dense_mirror(size, room->matrix.at);
+  memset(room->matrix.at, 0, (size_t)size * (size_t)size * sizeof(double));
+  for (int c = 0; c < complex->components; c++)
+    for (int d = 0; d <= c; d++) {
+      if (!weigh_shapes(&product, c, d)) continue;
+      wh_dense_products(rows, product.functions, product.shapes, product.weighted, product.block);
+      set_pair(&product, (size_t)c, (size_t)d, (size_t)complex->components, room->matrix.at);
+    }
+  free(product.operators);
 }
 
 /* A mass that is the same for every component. */
