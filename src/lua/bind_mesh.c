@@ -72,7 +72,7 @@ static int stats(lua_State *L) {
   wh_lua_set_number(L, "measure", totals.measure);
   wh_lua_set_number(L, "shortest_edge", totals.shortest_edge);
   wh_lua_set_number(L, "longest_edge", totals.longest_edge);
-  wh_lua_set_number(L, "departure", mesh->departure);
+  wh_lua_set_number(L, "departure", totals.departure);
   wh_lua_set_class(L, "mesh_stats");
   return 1;
 }

@@ -8,6 +8,23 @@ enum { MOST_ELEMENTS = 64, NEWTON_STEPS = 5 };
 /* The longest move of one step, as a share of the shortest distance between the moving node's neighbours. */
 static const double LONGEST_STEP = 0.3;
 
+void wh_note_middle(const wh_mesh *mesh, int a, int b, wh_undos *journal) {
+  const wh_node *middle = wh_mesh_find_middle(mesh, a, b);
+  WH_PUSH(*journal, (wh_undo){a, b, middle ? *middle : (wh_node){.entity = 0}});
+}
+
+void wh_undo_all(wh_mesh *mesh, wh_undos *journal) {
+  while (journal->count) {
+    const wh_undo *undo = &journal->at[--journal->count];
+    if (undo->b < 0)
+      mesh->nodes.at[undo->a] = undo->was;
+    else if (undo->was.entity)
+      wh_mesh_set_middle(mesh, undo->a, undo->b, undo->was);
+    else
+      wh_mesh_drop_middle(mesh, undo->a, undo->b);
+  }
+}
+
 wh_vec3 wh_quadric_step(wh_quadric quadric, wh_freedom freedom) {
   wh_vec3 *rows = quadric.hessian, gradient = quadric.gradient, axis = freedom.axis;
   double trace = rows[0].x + rows[1].y + rows[2].z;
@@ -175,7 +192,7 @@ bool wh_bend_edge(wh_mesh *mesh, const wh_simplices *around, int a, int b, int e
 bool wh_ease_edge(wh_mesh *mesh, const wh_simplices *around, int a, int b, double goal, double reach) {
   enum { STAGES = 6 }; /* each twice as far as the last */
   const wh_node *found = wh_mesh_find_middle(mesh, a, b);
-  double worst, least = patch_cost(mesh, around, &worst), departure = 0;
+  double worst, least = patch_cost(mesh, around, &worst);
   if (!found || worst >= goal) return false;
   wh_node old = *found, best = old;
   wh_vec3 move = wh_bend_step(mesh, around, a, b, (wh_freedom){3});
@@ -183,16 +200,14 @@ bool wh_ease_edge(wh_mesh *mesh, const wh_simplices *around, int a, int b, doubl
   for (int stage = STAGES - 1; stage >= 0 && worst < goal; stage--) {
     wh_node moved = old;
     moved.site.at = wh_step(old.site.at, move, ldexp(1, -stage));
-    double off = wh_distance(moved.site.at, wh_mesh_land(mesh, old.entity, a, b, 0.5, moved.site.at).site.at);
-    if (off > reach) break;
+    moved.departure = (float)wh_distance(moved.site.at, wh_mesh_land(mesh, old.entity, a, b, 0.5, moved.site.at).site.at);
+    if (moved.departure > reach) break;
     wh_mesh_set_middle(mesh, a, b, moved);
     double cost = patch_cost(mesh, around, &worst);
     if (!(cost < 0.99 * least)) continue;
     least = cost;
     best = moved;
-    departure = off;
   }
   wh_mesh_set_middle(mesh, a, b, best);
-  mesh->departure = wh_max(mesh->departure, departure);
   return wh_distance2(best.site.at, old.site.at) > 0;
 }

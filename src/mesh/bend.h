@@ -23,6 +23,18 @@ static inline bool wh_has_edge(const int corner[4], int a, int b) {
   return wh_corner_index(corner, a) >= 0 && wh_corner_index(corner, b) >= 0;
 }
 
+/* What a node (`b` is -1) or an edge's middle was before a change on trial. */
+typedef struct {
+  int a, b;
+  wh_node was; /* with entity 0 for a straight edge */
+} wh_undo;
+
+typedef WH_ARRAY(wh_undo) wh_undos;
+
+void wh_note_middle(const wh_mesh *mesh, int a, int b, wh_undos *journal);
+/* Takes back all that the journal holds, and empties it. */
+void wh_undo_all(wh_mesh *mesh, wh_undos *journal);
+
 /* Where a point may move: along `axis` (dimension 1), at right angles to it (2), or anywhere (3). */
 typedef struct {
   int dimension;
@@ -54,7 +66,7 @@ wh_vec3 wh_bend_step(const wh_mesh *mesh, const wh_simplices *around, int a, int
 /* Moves the middle of an edge within `entity`, a region or a face, if that helps; says whether it did. */
 bool wh_bend_edge(wh_mesh *mesh, const wh_simplices *around, int a, int b, int entity);
 /* Moves the middle of a boundary edge off the model, no farther than `reach` from it and no farther than brings
- * the elements' ratios to `goal`. Records the departure in the mesh. */
+ * the elements' ratios to `goal`.  */
 bool wh_ease_edge(wh_mesh *mesh, const wh_simplices *around, int a, int b, double goal, double reach);
 
 #endif

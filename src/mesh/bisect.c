@@ -4,9 +4,12 @@
 #include "mesh/jacobian.h"
 #include "mesh/statistics.h"
 
-/* Moving onto the model may take the worst ratio of Jacobians down to this share of the inherited one, but
- * not below the floor. Straightening inner edges, which only saves work later, may cost far less. */
-static const double LANDING_LOSS = 0.25, RATIO_FLOOR = 0.02, STRAIGHTENING_LOSS = 0.9, AMPLE_RATIO = 0.6;
+/* Inner edges are bent if moving onto the model takes the worst ratio of Jacobians below this share of the
+ * inherited one. A node stays off the model rather than take it below the floor. */
+static const double LANDING_LOSS = 0.4, RATIO_FLOOR = 0.01;
+/* Straightening inner edges only saves work later, so it must keep nearly all of the ratio, or an ample one. */
+static const double STRAIGHTENING_LOSS = 0.9, AMPLE_RATIO = 0.6;
+enum { BENDING_SWEEPS = 4 };
 /* An edge that bulges by less than this share of its length is straight. */
 static const double NO_BULGE = 1e-12;
 
@@ -31,9 +34,10 @@ void wh_bisector_free(wh_bisector *bisector) {
   for (int i = 0; i < bisector->at_node.count; i++) WH_FREE(bisector->at_node.at[i]);
   WH_FREE(bisector->at_node);
   WH_FREE(bisector->parents);
-  WH_FREE(bisector->children);
+  WH_FREE(bisector->affected);
   WH_FREE(bisector->around);
   WH_FREE(bisector->newcomers);
+WH_FREE(bisector->bent);
 }
 
 static int place_of(const wh_mesh *mesh, wh_element element, int node) {
@@ -106,53 +110,87 @@ static int add_newcomers(wh_bisector *bisector, int a, int b, double t) {
   return node;
 }
 
-/* Puts the newcomers a share of the way from their inherited places to those on the model. Returns how far
- * they then are from the model. */
-static double place_newcomers(wh_bisector *bisector, int node, double share) {
-  double departure = 0;
+/* Puts the newcomers a share of the way from their inherited places to those on the model. */
+static void place_newcomers(wh_bisector *bisector, int node, double share) {
   for (int i = 0; i < bisector->newcomers.count; i++) {
     const wh_newcomer *new = &bisector->newcomers.at[i];
     if (new->other >= 0 && !new->curved) continue;
     wh_node placed = new->landed;
-    placed.site.at = share == 1 ? placed.site.at : wh_lerp(new->inherited, placed.site.at, share);
-    departure = wh_max(departure, wh_distance(placed.site.at, new->landed.site.at));
+    if (share < 1) placed.site.at = wh_lerp(new->inherited, placed.site.at, share);
+    if (!wh_entity_is_flat(bisector->mesh->topology, placed.entity))
+      placed.departure = (float)wh_distance(placed.site.at, new->landed.site.at);
     if (new->other < 0)
       bisector->mesh->nodes.at[node] = placed;
     else
       wh_mesh_set_middle(bisector->mesh, node, new->other, placed);
   }
-  return departure;
+}
+
+static double ratio_of(const wh_mesh *mesh, const wh_simplex *element) {
+  const double slack = 0.01;
+  double rough = wh_simplex_ratio(mesh, element->corner);
+  if (rough > LANDING_LOSS) return rough;
+  wh_vec3 at[10];
+  wh_simplex_places(mesh, element->corner, at);
+  if (element->corner[3] >= 0) return wh_jacobian_ratio(wh_tet10_jacobian(at, slack));
+  return wh_jacobian_ratio(wh_tri6_jacobian(at, wh_tri6_normal(at), slack));
 }
 
 static double worst_ratio(const wh_bisector *bisector) {
-  const double slack = 0.02;
   double worst = 1;
-  for (int i = 0; i < bisector->children.count; i++) {
-    const wh_simplex *child = &bisector->children.at[i];
-    wh_vec3 at[10];
-    wh_simplex_places(bisector->mesh, child->corner, at);
-    wh_jacobian bounds = child->corner[3] >= 0 ? wh_tet10_jacobian(at, slack)
-                                               : wh_tri6_jacobian(at, wh_tri6_normal(at), slack);
-    worst = wh_min(worst, wh_jacobian_ratio(bounds));
-  }
+  for (int i = 0; i < bisector->affected.count; i++) worst = wh_min(worst, ratio_of(bisector->mesh, &bisector->affected.at[i]));
   return worst;
 }
 
-static bool is_inner(const wh_bisector *bisector, const wh_newcomer *new) {
-  return new->curved &&wh_mesh_dimension_of(bisector->mesh, new->landed.entity) > 1 &&
-         wh_entity_is_flat(bisector->mesh->topology, new->landed.entity);
+/* Whether the edges in an entity are free to bend. */
+static bool is_inner(const wh_mesh *mesh, int entity) {
+  return wh_mesh_dimension_of(mesh, entity) > 1 && wh_entity_is_flat(mesh->topology, entity);
 }
 
-static void bend_inner_edges(wh_bisector *bisector, int node) {
-  for (int i = 1; i < bisector->newcomers.count; i++) {
-    const wh_newcomer *new = &bisector->newcomers.at[i];
-    if (!is_inner(bisector, new)) continue;
-    bisector->around.count = 0;
-    for (int k = 0; k < bisector->children.count; k++)
-      if (wh_corner_index(bisector->children.at[k].corner, new->other) >= 0)
-        WH_PUSH(bisector->around, bisector->children.at[k]);
-    wh_bend_edge(bisector->mesh, &bisector->around, node, new->other, new->landed.entity);
+/* Adds an element to a list, if its own Jacobian counts. */
+static void note_element(const wh_mesh *mesh, wh_element element, wh_simplices *list) {
+  bool sheet = element.shape == WH_TRI && wh_entity_is_body(mesh->topology, entity_of(mesh, element));
+  if (element.shape != WH_TET && !sheet) return;
+  const int *at = wh_mesh_corners(mesh, element.shape, element.index);
+  wh_simplex simplex = {{at[0], at[1], at[2], sheet ? -1 : at[3]}};
+  for (int i = 0; i < list->count; i++)
+    if (memcmp(list->at[i].corner, simplex.corner, sizeof simplex.corner) == 0) return;
+  WH_PUSH(*list, simplex);
+}
+
+static bool is_simplex(wh_element element) {
+  return wh_shapes[element.shape].corners == wh_shapes[element.shape].dimension + 1;
+}
+
+static void bend_inner_edge(wh_bisector *bisector, int a, int b) {
+  wh_mesh *mesh = bisector->mesh;
+  wh_bisector_gather(bisector, a, b);
+  const wh_elements *sharing = &bisector->parents;
+  int entity = entity_of(mesh, sharing->at[0]);
+  if (!is_inner(mesh, entity)) return;
+  bisector->around.count = 0;
+  for (int i = 0; i < sharing->count; i++) {
+    if (!is_simplex(sharing->at[i])) return;
+    note_element(mesh, sharing->at[i], &bisector->around);
   }
+  wh_note_middle(mesh, a, b, &bisector->bent);
+  if (!wh_bend_edge(mesh, &bisector->around, a, b, entity)) return;
+  for (int i = 0; i < sharing->count; i++) note_element(mesh, sharing->at[i], &bisector->affected);
+}
+
+/* Returns the worst ratio that is left. */
+static double bend_inner_edges(wh_bisector *bisector, double goal) {
+  double worst = worst_ratio(bisector);
+  for (int sweep = 0; sweep < BENDING_SWEEPS && worst < goal; sweep++) {
+    for (int i = 0, count = bisector->affected.count; i < count; i++) {
+      wh_simplex element = bisector->affected.at[i];
+      const wh_shape_info *info = &wh_shapes[element.corner[3] < 0 ? WH_TRI : WH_TET];
+      for (int k = 0; k < info->edges && ratio_of(bisector->mesh, &element) < goal; k++)
+        bend_inner_edge(bisector, element.corner[info->edge[k][0]], element.corner[info->edge[k][1]]);
+    }
+    worst = worst_ratio(bisector);
+  }
+  return worst;
 }
 
 static void shape_children(wh_bisector *bisector, int node) {
@@ -160,34 +198,26 @@ static void shape_children(wh_bisector *bisector, int node) {
   for (int i = 0; i < bisector->newcomers.count; i++) curved = curved || bisector->newcomers.at[i].curved;
   if (!curved) return;
   place_newcomers(bisector, node, 0);
-  double inherited = worst_ratio(bisector),
-         least = wh_min(inherited, wh_max(LANDING_LOSS * inherited, RATIO_FLOOR));
+  double inherited = worst_ratio(bisector);
   place_newcomers(bisector, node, 1);
-  for (int i = 1; i < bisector->newcomers.count; i++)
-    if (is_inner(bisector, &bisector->newcomers.at[i]))
-      wh_mesh_drop_middle(bisector->mesh, node, bisector->newcomers.at[i].other);
-  if (worst_ratio(bisector) >= wh_min(AMPLE_RATIO, STRAIGHTENING_LOSS * inherited)) return;
-  const double shares[] = {1, 0.5, 0.2, 0};
-  for (int i = 0; i < WH_LENGTH(shares); i++) {
-    double departure = place_newcomers(bisector, node, shares[i]);
-    if (shares[i] > 0 && worst_ratio(bisector) < least) {
-      bend_inner_edges(bisector, node);
-      if (worst_ratio(bisector) < least) continue;
-    }
-    bisector->mesh->departure = wh_max(bisector->mesh->departure, departure);
-    return;
+  for (int i = 1; i < bisector->newcomers.count; i++) {
+    const wh_newcomer *new = &bisector->newcomers.at[i];
+    if (new->curved && is_inner(bisector->mesh, new->landed.entity)) wh_mesh_drop_middle(bisector->mesh, node, new->other);
   }
+  if (worst_ratio(bisector) >= wh_min(AMPLE_RATIO, STRAIGHTENING_LOSS * inherited)) return;
+  const double shares[] = {1, 0.6, 0.25};
+  for (int i = 0, children = bisector->affected.count; i < WH_LENGTH(shares); i++) {
+    place_newcomers(bisector, node, shares[i]);
+    bisector->bent.count = 0;
+    double least = wh_min(inherited, i ? wh_max(RATIO_FLOOR, LANDING_LOSS * inherited) : RATIO_FLOOR);
+    if (bend_inner_edges(bisector, wh_max(LANDING_LOSS * inherited, 2 * RATIO_FLOOR)) >= least) return;
+    wh_undo_all(bisector->mesh, &bisector->bent);
+    bisector->affected.count = children;
+  }
+  place_newcomers(bisector, node, 0);
 }
 
 /* Topology. */
-
-static void note_child(wh_bisector *bisector, wh_element child) {
-  const wh_mesh *mesh = bisector->mesh;
-  const int *at = wh_mesh_corners(mesh, child.shape, child.index);
-  if (child.shape == WH_TET ||
-      (child.shape == WH_TRI && wh_entity_is_body(mesh->topology, entity_of(mesh, child))))
-    WH_PUSH(bisector->children, (wh_simplex){{at[0], at[1], at[2], child.shape == WH_TET ? at[3] : -1}});
-}
 
 static void divide(wh_bisector *bisector, wh_element parent, int a, int b, int node) {
   wh_mesh *mesh = bisector->mesh;
@@ -208,8 +238,8 @@ static void divide(wh_bisector *bisector, wh_element parent, int a, int b, int n
   WH_PUSH(bisector->at_node.at[node], parent);
   for (int k = 0; k < count; k++)
     if (far[k] != b) WH_PUSH(bisector->at_node.at[far[k]], sibling);
-  note_child(bisector, parent);
-  note_child(bisector, sibling);
+  note_element(bisector->mesh, parent, &bisector->affected);
+note_element(bisector->mesh, sibling, &bisector->affected);
 }
 
 wh_status wh_bisector_split(wh_bisector *bisector, int a, int b, double t) {
@@ -218,7 +248,7 @@ wh_status wh_bisector_split(wh_bisector *bisector, int a, int b, double t) {
   if (a == b || !bisector->parents.count) return wh_fail(WH_INVALID, "nodes %d and %d share no edge", a, b);
   for (int i = 0; i < bisector->parents.count; i++) {
     const wh_shape_info *info = &wh_shapes[bisector->parents.at[i].shape];
-    if (info->corners == info->dimension + 1) continue;
+    if (is_simplex(bisector->parents.at[i])) continue;
     int entity = entity_of(mesh, bisector->parents.at[i]);
     return wh_fail(WH_INVALID,
                    "cannot refine the %s at " WH_POINT_FORMAT
@@ -231,7 +261,7 @@ wh_status wh_bisector_split(wh_bisector *bisector, int a, int b, double t) {
   WH_PUSH(bisector->parentage.ends, a);
   WH_PUSH(bisector->parentage.ends, b);
   wh_mesh_drop_middle(bisector->mesh, a, b);
-  bisector->children.count = 0;
+  bisector->affected.count = 0;
   for (int i = 0; i < bisector->parents.count; i++) divide(bisector, bisector->parents.at[i], a, b, node);
   shape_children(bisector, node);
   return WH_OK;

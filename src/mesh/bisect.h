@@ -25,8 +25,9 @@ typedef struct {
   WH_ARRAY(wh_elements) at_node;
   /* Room for one split. */
   wh_elements parents;
-  wh_simplices children, around;
+  wh_simplices affected, around; /* the children, and later the elements at bent edges */
   WH_ARRAY(wh_newcomer) newcomers;
+  wh_undos bent; /* older edges */
 } wh_bisector;
 
 wh_bisector wh_bisector_new(const wh_mesh *mesh);

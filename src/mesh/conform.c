@@ -29,7 +29,9 @@ wh_node wh_mesh_land(const wh_mesh *mesh, int entity, int a, int b, double t, wh
   if (wh_mesh_dimension_of(mesh, entity) == 3) return (wh_node){{.at = point, .piece = {3, 0}}, entity};
   const wh_site *from = &mesh->nodes.at[a].site, *to = &mesh->nodes.at[b].site;
   wh_site site = wh_entity_project(mesh->topology, entity, point, start_site(mesh, entity, a, b, t));
-  wh_vec3 gap = wh_lerp(gap_at(mesh, entity, from), gap_at(mesh, entity, to), t);
+  wh_vec3 gap = {0};
+  if (mesh->nodes.at[a].departure == 0) gap = wh_step(gap, gap_at(mesh, entity, from), 1 - t);
+  if (mesh->nodes.at[b].departure == 0) gap = wh_step(gap, gap_at(mesh, entity, to), t);
   if (wh_norm(gap) > NO_GAP * wh_distance(from->at, to->at)) site.at = wh_add(site.at, gap);
   return (wh_node){site, entity};
 }

@@ -43,7 +43,6 @@ wh_mesh *wh_mesh_copy(const wh_mesh *mesh) {
     WH_COPY(copy->blocks[shape].entity, mesh->blocks[shape].entity);
   }
   copy->order = mesh->order;
-  copy->departure = mesh->departure;
   WH_COPY(copy->middles, mesh->middles);
   copy->middle_of = wh_map_copy(&mesh->middle_of);
   return copy;

@@ -24,6 +24,7 @@ extern const wh_shape_info wh_shapes[WH_SHAPES];
 typedef struct {
   wh_site site; /* its place, and its parameters on a piece of its entity */
   int entity;
+  float departure; /* how far it was left off the model to keep an element valid, as at a cusp */
 } wh_node;
 
 typedef WH_ARRAY(wh_node) wh_nodes;
@@ -50,8 +51,6 @@ typedef struct wh_mesh {
    * middle is straight; on a curved model edge or face every edge has one. */
   wh_nodes middles;
   wh_map middle_of; /* WH_PAIR of an edge's nodes -> index in `middles` */
-  /* The farthest that a node or middle was left off the model to keep an element valid, as at a cusp. */
-  double departure;
 } wh_mesh;
 
 /* A ball in which a finer mesh may succeed where one has failed. */

@@ -13,6 +13,7 @@ typedef struct {
   wh_vec3 worst_place; /* the centre of the element of worst quality */
   double measure;      /* volume, area or length of the elements of the highest dimension */
   double shortest_edge, longest_edge;
+  double departure; /* the greatest of any node or middle */
 } wh_mesh_statistics;
 
 wh_mesh_statistics wh_mesh_measure(const wh_mesh *mesh);

@@ -7,6 +7,8 @@
 static const double HARMLESS_TILT = 0.0937, HARMLESS_UNEVENNESS = 0.65;
 /* New edges are bent in cells with a lower ratio of Jacobians than this. */
 static const double WORTH_BENDING = 0.3;
+/* The mean distortion that a forced change may leave; an element turned inside out has about this. */
+static const double FORCED_DISTORTION = 1500;
 /* A change must gain this much, so that none goes back and forth. */
 static const double LEAST_GAIN = 0.01;
 
@@ -58,33 +60,18 @@ void wh_change_move_node(wh_change *change, int node, wh_site site) {
   own->site = site;
 }
 
-static void put_middle(wh_mesh *mesh, int a, int b, wh_node middle) {
+void wh_change_set_middle(wh_change *change, int a, int b, wh_node middle) {
+  wh_mesh *mesh = change->cells->mesh;
+  wh_note_middle(mesh, a, b, &change->journal);
   if (middle.entity)
     wh_mesh_set_middle(mesh, a, b, middle);
   else
     wh_mesh_drop_middle(mesh, a, b);
 }
 
-static void note_middle(wh_change *change, int a, int b) {
-  const wh_node *middle = wh_mesh_find_middle(change->cells->mesh, a, b);
-  WH_PUSH(change->journal, (wh_undo){a, b, middle ? *middle : (wh_node){.entity = 0}});
-}
-
-void wh_change_set_middle(wh_change *change, int a, int b, wh_node middle) {
-  note_middle(change, a, b);
-  put_middle(change->cells->mesh, a, b, middle);
-}
-
 bool wh_change_cancel(wh_change *change) {
-  wh_mesh *mesh = change->cells->mesh;
-  while (change->journal.count) {
-    const wh_undo *undo = &change->journal.at[--change->journal.count];
-    if (undo->b < 0)
-      mesh->nodes.at[undo->a] = undo->was;
-    else
-      put_middle(mesh, undo->a, undo->b, undo->was);
-  }
-  mesh->nodes.count = change->cells->nodes.count = change->node_count;
+  wh_undo_all(change->cells->mesh, &change->journal);
+  change->cells->mesh->nodes.count = change->cells->nodes.count = change->node_count;
   return false;
 }
 
@@ -150,7 +137,7 @@ static bool drape(wh_change *change) {
     }
   }
   double strain = wh_worst_strain(change, &change->added);
-  return strain <= 1 || strain <= wh_worst_strain(change, &change->dropped);
+  return strain <= 1 || change->forced || strain <= wh_worst_strain(change, &change->dropped);
 }
 
 static void commit_boundary(wh_change *change) {
@@ -230,7 +217,7 @@ static void bend_if_new(wh_change *change, int a, int b, int region) {
   change->around.count = 0;
   for (int i = 0; i < change->fresh.count; i++)
     if (wh_has_edge(change->fresh.at[i].corner, a, b)) WH_PUSH(change->around, change->fresh.at[i]);
-  note_middle(change, a, b);
+  wh_note_middle(change->cells->mesh, a, b, &change->journal);
   wh_bend_edge(change->cells->mesh, &change->around, a, b, holder ? holder->entity : region);
 }
 
@@ -245,7 +232,8 @@ static void bend_new_edges(wh_change *change) {
 }
 
 double wh_change_budget(const wh_change *change, int fresh) {
-  double budget = WH_ORDINARY_COST * (fresh - change->old.count) - LEAST_GAIN, sum = 0;
+  if (change->forced) return fresh * wh_cost_of(FORCED_DISTORTION);
+ double budget = WH_ORDINARY_COST * (fresh - change->old.count) - LEAST_GAIN, sum = 0;
   for (int i = 0; i < change->old.count; i++) sum += change->cells->cells.at[change->old.at[i]].cost;
   return budget + sum * (1 - 1e-4); /* costs are stored in single precision */
 }

@@ -24,12 +24,6 @@ static inline double wh_distortion(double volume, double squares) {
   return volume > WH_FLATTEST * regular ? regular / volume : INFINITY;
 }
 
-/* What a node (`b` is -1) or an edge's middle was before the change. */
-typedef struct {
-  int a, b;
-  wh_node was; /* with entity 0 for a straight edge */
-} wh_undo;
-
 typedef struct {
   int key[3], side;
 } wh_loose_side;
@@ -37,12 +31,13 @@ typedef struct {
 typedef struct {
   wh_cells *cells;
   bool curved; /* costs count the Jacobians */
+  bool forced; /* a change is kept whatever it costs, unless it makes a cell all but flat */
   /* The change on trial. */
   wh_ints old;                 /* the cells that go */
   wh_simplices fresh;          /* the cells that come */
   wh_simplices dropped, added; /* triangles and lines */
   int node_count;              /* before it */
-  WH_ARRAY(wh_undo) journal;
+  wh_undos journal;
   wh_reals costs; /* of the fresh cells */
   /* Room for the operators. */
   WH_ARRAY(wh_loose_side) loose;

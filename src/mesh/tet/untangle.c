@@ -10,10 +10,12 @@
 static const double WORTH_BENDING = 0.25, WELL_SHAPED = 0.11, BARELY_VALID = 0.02;
 /* How far a middle may leave the model, as a share of its edge: for a good shape, and for a valid one. */
 static const double SLIGHT_REACH = 0.01, FAR_REACH = 0.08;
+/* An edge is split only if it has this share of the greatest bulge in its cell. */
+static const double WORTH_SPLITTING = 0.3;
 /* A straightened edge keeps this share of its bulge; below the least, it has none. */
 static const double STRAIGHTENING = 0.7, LEAST_BULGE = 1e-7;
 
-enum { BENDING_SWEEPS = 3, MENDING_ROUNDS = 8, EASING_SWEEPS = 4, STRAIGHTENING_SWEEPS = 400 };
+enum { BENDING_SWEEPS = 3, MENDING_ROUNDS = 6, REFINING_ROUNDS = 3, EASING_SWEEPS = 4, STRAIGHTENING_SWEEPS = 400 };
 
 typedef struct {
   wh_change change;
@@ -73,9 +75,9 @@ static void bend_all(untangling *job, int sweeps, double ratio, bool on_faces) {
     for (int i = 0; i < job->poor.count; i++) bend_cell(&job->change, job->poor.at[i], on_faces);
 }
 
-static void mend_all(untangling *job, double goal) {
+static void mend_all(untangling *job, double goal, int rounds) {
   wh_cells *cells = job->change.cells;
-  for (int round = 0, changes = 1; (changes || round < 3) && round < MENDING_ROUNDS && list_below(job, goal); round++) {
+  for (int round = 0, changes = 1; (changes || round < 3) && round < rounds && list_below(job, goal); round++) {
     changes = 0;
     for (int i = 0; i < job->poor.count && !wh_interrupted(); i++) {
       int cell = job->poor.at[i];
@@ -85,6 +87,36 @@ static void mend_all(untangling *job, double goal) {
         changes += wh_mend_cell(&job->change, cell, round < 2 ? WH_INNER_NODES : WH_ANY_NODES);
     }
     bend_all(job, 1, 1.5 * goal, round > 0);
+  }
+}
+
+/* Splits the edge of a cell that bulges most from the model's curving, or else the next. */
+static void split_most_curved(wh_change *change, int cell) {
+  const wh_mesh *mesh = change->cells->mesh;
+  wh_shell shells[6];
+  double keys[6] = {0};
+  int order[6];
+  for (int edge = 0; edge < 6; edge++) {
+    wh_shell *shell = &shells[edge];
+    if (!gather_shell(change, cell, edge, shell) || !shell->walls) continue;
+    if (change->cells->entities[wh_shell_entity(change->cells, shell)].flat) continue;
+    wh_vec3 halfway = wh_lerp(wh_mesh_point(mesh, shell->a), wh_mesh_point(mesh, shell->b), 0.5);
+    keys[edge] = -wh_distance(halfway, wh_mesh_middle(mesh, shell->a, shell->b));
+  }
+  wh_sort_order(keys, 6, order);
+  change->forced = true;
+  for (int i = 0; i < 6 && keys[order[i]] < WORTH_SPLITTING * keys[order[0]]; i++)
+    if (wh_split_edge(change, &shells[order[i]])) break;
+  change->forced = false;
+}
+
+/* No single change may help where the boundary is too coarse, but halving its edges quarters their bulges. */
+static void refine_all(untangling *job) {
+  for (int round = 0; round < REFINING_ROUNDS && list_below(job, BARELY_VALID); round++) {
+    for (int i = 0; i < job->poor.count; i++)
+      if (is_below(job->change.cells, job->poor.at[i], BARELY_VALID)) split_most_curved(&job->change, job->poor.at[i]);
+    bend_all(job, 1, WELL_SHAPED, true);
+    mend_all(job, WELL_SHAPED, MENDING_ROUNDS / 2);
   }
 }
 
@@ -114,7 +146,7 @@ static void straighten_edge(wh_mesh *mesh, int a, int b) {
   bool slight = wh_distance(middle.site.at, halfway) < LEAST_BULGE * length;
   middle.site.at = slight ? halfway : wh_lerp(halfway, middle.site.at, STRAIGHTENING);
   wh_vec3 landed = wh_mesh_land(mesh, middle.entity, a, b, 0.5, middle.site.at).site.at;
-  mesh->departure = wh_max(mesh->departure, wh_distance(landed, middle.site.at));
+  middle.departure = (float)wh_distance(landed, middle.site.at);
   wh_mesh_set_middle(mesh, a, b, middle);
 }
 
@@ -151,7 +183,8 @@ wh_status wh_cells_untangle(wh_cells *cells, bool frugal) {
   untangling job = {{cells, .curved = true}};
   appraise_boundary_cells(&job.change);
   bend_all(&job, BENDING_SWEEPS, WORTH_BENDING, false);
-  mend_all(&job, WELL_SHAPED);
+  mend_all(&job, WELL_SHAPED, MENDING_ROUNDS);
+ refine_all(&job);
   if (!frugal) ease_all(&job, WELL_SHAPED, SLIGHT_REACH);
   ease_all(&job, BARELY_VALID, FAR_REACH);
   straighten_all(&job);
