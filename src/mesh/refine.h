@@ -43,10 +43,4 @@ wh_status wh_mesh_refine_ball(const wh_mesh *mesh, wh_vec3 center, double radius
 void wh_parentage_weights(const wh_parentage *parentage, int node, const int *corners, int count,
                           double *weights);
 
-#ifndef WH_KERNEL_KERNEL_H /* until the callers use the new names */
-#define wh_lineage wh_parentage
-#define wh_lineage_free wh_parentage_free
-#define wh_lineage_weights wh_parentage_weights
-#endif
-
 #endif
