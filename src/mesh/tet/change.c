@@ -231,6 +231,17 @@ static void bend_new_edges(wh_change *change) {
   }
 }
 
+/* An edge that has come onto the boundary has a new middle, and may have cells that the change did not hold. */
+static void appraise_around(wh_change *change) {
+  for (int i = 0; i < change->journal.count; i++) {
+    int a = change->journal.at[i].a, b = change->journal.at[i].b;
+    if (b < 0 || wh_imax(a, b) >= change->node_count) continue;
+    wh_cells_ball(change->cells, change->cells->nodes.at[a].dimension > 0 ? a : b, &change->ball);
+    for (int k = 0; k < change->ball.count; k++)
+      if (wh_has_edge(change->cells->cells.at[change->ball.at[k]].corner, a, b)) wh_change_appraise(change, change->ball.at[k]);
+  }
+}
+
 double wh_change_budget(const wh_change *change, int fresh) {
   if (change->forced) return fresh * wh_cost_of(FORCED_DISTORTION);
  double budget = WH_ORDINARY_COST * (fresh - change->old.count) - LEAST_GAIN, sum = 0;
@@ -262,5 +273,6 @@ bool wh_change_settle(wh_change *change) {
   }
   commit_boundary(change);
   commit_cells(change);
+  if (change->curved && change->added.count) appraise_around(change);
   return true;
 }

@@ -101,7 +101,7 @@ bool wh_collapse_edge(wh_change *change, int node, int target) {
   return true;
 }
 
-/* A new node inside. */
+/* A new node. */
 
 /* The cell that joins the node to a side of an old one. */
 static wh_simplex cone_on(const wh_cell *cell, int side, int node) {
@@ -112,11 +112,22 @@ static bool is_rim(const wh_change *change, const wh_cell *cell, int side) {
   return wh_cell_is_wall(cell, side) || wh_ints_find(&change->old, cell->across[side] / 4) < 0;
 }
 
+/* The walls that a new node on the boundary splits get no cone. */
+static bool is_dropped(const wh_change *change, const wh_cell *cell, int side) {
+  for (int i = 0; i < change->dropped.count && wh_cell_is_wall(cell, side); i++) {
+    const int *corner = change->dropped.at[i].corner;
+    int shared = 0;
+    for (int k = 0; k < 3; k++) shared += wh_corner_index(corner, cell->corner[wh_cell_side[side][k]]) >= 0;
+    if (shared == 3) return true;
+  }
+  return false;
+}
+
 static void cone_cavity(wh_change *change, int node) {
   change->fresh.count = 0;
   for (int i = 0; i < 4 * change->old.count; i++) {
     const wh_cell *cell = &change->cells->cells.at[change->old.at[i / 4]];
-    if (is_rim(change, cell, i % 4)) WH_PUSH(change->fresh, cone_on(cell, i % 4, node));
+    if (is_rim(change, cell, i % 4) && !is_dropped(change, cell, i % 4)) WH_PUSH(change->fresh, cone_on(cell, i % 4, node));
   }
 }
 
@@ -149,18 +160,28 @@ static bool widen_cavity(wh_change *change, int node) {
 }
 
 /* Lets the node and its cavity, which starts as the old cells, adapt to one another in turn. */
-static bool add_inner_node(wh_change *change, wh_vec3 at) {
+static bool settle_node(wh_change *change, int node) {
   enum { ROUNDS = 3 };
-  wh_cells *cells = change->cells;
-  const wh_cell *first = &cells->cells.at[change->old.at[0]];
-  int node = wh_cells_add_node(cells, (wh_node){{.at = at, .piece = {3, 0}}, first->region},
-                               cells->nodes.at[first->corner[0]].size);
+  wh_mesh *mesh = change->cells->mesh;
+  wh_node *own = &mesh->nodes.at[node];
+  wh_freedom freedom = wh_node_freedom(change, node, &change->added);
   for (int round = 0; round < ROUNDS; round++) {
     if (round > 0 && !widen_cavity(change, node) && round > 1) break;
     cone_cavity(change, node);
-    cells->mesh->nodes.at[node].site.at = wh_best_place(change, node, (wh_freedom){3});
+    if (change->forced) continue; /* the node is to halve its edge */
+    wh_vec3 best = wh_best_place(change, node, freedom);
+    if (freedom.dimension == 3)
+      own->site.at = best;
+    else if (wh_distance2(best, own->site.at) > 0)
+      own->site = wh_entity_project(mesh->topology, own->entity, best, &own->site);
   }
   return wh_change_settle(change);
+}
+
+static bool add_inner_node(wh_change *change, wh_vec3 at) {
+  const wh_cell *first = &change->cells->cells.at[change->old.at[0]];
+  wh_node node = {{.at = at, .piece = {3, 0}}, first->region};
+  return settle_node(change, wh_cells_add_node(change->cells, node, change->cells->nodes.at[first->corner[0]].size));
 }
 
 bool wh_split_cell(wh_change *change, int cell) {
@@ -171,8 +192,6 @@ bool wh_split_cell(wh_change *change, int cell) {
     centroid = wh_step(centroid, wh_cells_point(change->cells, change->cells->cells.at[cell].corner[k]), 0.25);
   return add_inner_node(change, centroid);
 }
-
-/* A new node on the boundary. */
 
 static void split_boundary_element(wh_change *change, const wh_shell *shell, wh_shape shape, int index, int node) {
   if (index < 0) return;
@@ -193,15 +212,8 @@ bool wh_split_edge(wh_change *change, const wh_shell *shell) {
 
   int node = wh_cells_add_node(cells, wh_mesh_land(mesh, entity, a, b, 0.5, wh_mesh_middle(mesh, a, b)),
                                0.5 * (cells->nodes.at[a].size + cells->nodes.at[b].size));
-  for (int i = 0; i < 2 * shell->count; i++) {
-    const wh_cell *cell = &cells->cells.at[shell->cell[i / 2]];
-    WH_PUSH(change->fresh, replaced(cell->corner, cell->region, i % 2 ? a : b, node));
-  }
   split_boundary_element(change, shell, WH_LINE, wh_cells_line(cells, a, b), node);
   for (int i = 0; i < 2; i++)
     split_boundary_element(change, shell, WH_TRI, wh_cells_triangle(cells, a, b, shell->ring[shell->wall[i]]), node);
-  wh_site *site = &mesh->nodes.at[node].site;
-  wh_vec3 best = wh_best_place(change, node, wh_node_freedom(change, node, &change->added));
-  *site = wh_entity_project(mesh->topology, entity, best, site);
-  return wh_change_settle(change);
+  return settle_node(change, node);
 }
