@@ -20,6 +20,10 @@ core.methods("mesh_stats").__tostring = function(stats)
   return table.concat(lines, "\n")
 end
 
+---@param node mesh_node
+---@return string
+core.methods("mesh_node").__tostring = function(node) return core.methods("point").__tostring(node) end
+
 ---@param part mesh_part
 ---@return string
 core.methods("mesh_part").__tostring = function(part)

@@ -27,12 +27,32 @@ static void clear_room(void *handle) {
 
 static void append(lua_State *L, int list) { lua_rawseti(L, list, (lua_Integer)lua_rawlen(L, list) + 1); }
 
+/* The ids are kept beside the nodes, weakly, since a point may have no named keys. */
+static void push_ids(lua_State *L) {
+  if (luaL_getsubtable(L, LUA_REGISTRYINDEX, "whittle.node_ids")) return;
+  lua_newtable(L);
+  wh_lua_set_text(L, "__mode", "k");
+  lua_setmetatable(L, -2);
+}
+
+static int node_id(lua_State *L) {
+  push_ids(L);
+  lua_pushvalue(L, 1);
+  lua_rawget(L, -2);
+  return 1;
+}
+
 static void push_node(const listing *job, int number) {
   lua_State *L = job->L;
   if (lua_rawgeti(L, job->made, number + 1) != LUA_TNIL) return;
   lua_pop(L, 1);
   wh_lua_push_vector(L, job->held->numbering.places.at[number]);
-  wh_lua_set_integer(L, "id", number + 1);
+  wh_lua_set_class(L, "mesh_node");
+  push_ids(L);
+  lua_pushvalue(L, -2);
+  lua_pushinteger(L, number + 1);
+  lua_rawset(L, -3);
+  lua_pop(L, 1);
   lua_pushvalue(L, -1);
   lua_rawseti(L, job->made, number + 1);
 }
@@ -129,4 +149,7 @@ static int on(lua_State *L) {
   return 1;
 }
 
-void wh_bind_mesh_parts(lua_State *L) { wh_lua_methods(L, "mesh", (luaL_Reg[]){{"on", on}, {0}}); }
+void wh_bind_mesh_parts(lua_State *L) {
+  wh_lua_methods(L, "mesh", (luaL_Reg[]){{"on", on}, {0}});
+  wh_lua_fields(L, "mesh_node", (luaL_Reg[]){{"id", node_id}, {0}});
+}
