@@ -106,6 +106,7 @@ function mesh:on(entities, options) end
 ---@field size number the edge length aimed at
 
 --- Bisects the elements that meet a ball, in place. New nodes land on the model as it stood when it was meshed.
+--- Quadrilaterals that it reaches become triangles; prisms and hexahedra are refused.
 --- ```lua
 --- local mesh = shape.sphere { radius = 10 }:mesh { size = 10, order = 2 }
 --- print(mesh:refine { center = { 10, 0, 0 }, radius = 1, size = 2 })

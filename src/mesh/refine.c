@@ -1,6 +1,7 @@
 #include "mesh/refine.h"
 
 #include "mesh/bisect.h"
+#include "mesh/diagonals.h"
 #include "mesh/options.h"
 #include "mesh/statistics.h"
 
@@ -215,8 +216,13 @@ wh_status wh_mesh_refine_ball(const wh_mesh *mesh, wh_vec3 center, double radius
   *refined = NULL;
   wh_status status = check_ball(&zone, mesh);
   if (status) return status;
-  wh_bisector bisector = wh_bisector_new(mesh);
+  wh_mesh *simplices = wh_mesh_copy(mesh);
+  wh_mesh_cut_quadrilaterals(simplices);
+  int halves_end = wh_mesh_count(simplices, WH_TRI);
+  wh_bisector bisector = wh_bisector_new(simplices);
+  wh_release(simplices);
   status = bisect_while(&bisector, is_too_large, &zone);
   if (!status && mesh->middle_of.count) status = bisect_while(&bisector, is_inside_out, NULL);
-  return conclude(&bisector, status, mesh->order, refined, NULL);
+  wh_mesh_join_triangles(bisector.mesh, wh_mesh_count(mesh, WH_TRI), halves_end, bisector.generation[WH_TRI].at);
+ return conclude(&bisector, status, mesh->order, refined, NULL);
 }

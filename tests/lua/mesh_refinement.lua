@@ -46,6 +46,15 @@ tap.test("sheets and wires are refined too", function()
   tap.near(checked(arc:mesh { size = 10 }:refine { radius = 20, size = 0.2 }).measure, 10 * math.pi, 1e-4)
 end)
 
+tap.test("quadrilaterals give way to triangles only where the mesh is refined", function()
+  local plate = shape.rectangle { corner = { -10, -10 }, size = { 80, 20 } } - shape.disk { radius = 4 }
+  local mesh = plate:mesh { size = 4, order = 2, element = "quad" }
+  local before = mesh:stats()
+  local stats = checked(mesh:refine { center = { 0, 4 }, radius = 1, size = 0.2 })
+  assert(stats.triangles > 100 and stats.quadrilaterals > before.quadrilaterals / 2, tostring(stats))
+  tap.near(stats.measure, plate:area(), 1e-4)
+end)
+
 tap.test("a refusal leaves the mesh as it was", function()
   local mesh = shape.box { size = { 10, 10, 10 } }:mesh { size = 5 }
   local elements = mesh:stats().elements
