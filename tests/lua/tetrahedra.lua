@@ -47,6 +47,14 @@ tap.test("a thin curved wall needs no more than one element through it", functio
   tap.equal(stats.departure, 0)
 end)
 
+tap.test("a wall far thinner than its elements' bulges keeps its volume", function()
+  sound(cylinder(20, 30) - cylinder(19.7, 30):rotate { axis = { 0, 0, 1 }, angle = 17 }, 25, 0.005)
+end)
+
+tap.test("improving the elements does not flatten a cone", function()
+  sound(shape.polygon { { 0, 0 }, { 10, 0 }, { 0, 25 } }:revolve { axis = { 0, 1, 0 }, angle = 360 }, 100, 0.005)
+end)
+
 tap.test("a void stays empty, and a solid inside it is filled", function()
   local hollow = shape.box { corner = { -10, -10, -10 }, size = { 20, 20, 20 } } - shape.sphere { radius = 6 }
   sound(hollow, 8, 0.003)

@@ -2,9 +2,9 @@
 
 #include "mesh/jacobian.h"
 
-/* A triangle has a strain of 1 when its normal turns by 25 degrees from that of its chord plane, at which a
- * parabola misses a tenth of a percent of a circle's area; or when its ratio of Jacobians falls to 0.35. */
-static const double HARMLESS_TILT = 0.0937, HARMLESS_UNEVENNESS = 0.65;
+/* Triangles have a strain of 1 when their normals turn on average by 22 degrees from those of their chord planes,
+ * at which a parabola misses a thousandth of a circle's area; or when a ratio of Jacobians falls to 0.35. */
+static const double HARMLESS_TILT = 0.073, HARMLESS_UNEVENNESS = 0.65;
 /* New edges are bent in cells with a lower ratio of Jacobians than this. */
 static const double WORTH_BENDING = 0.3;
 /* The mean distortion that a forced change may leave; an element turned inside out has about this. */
@@ -88,30 +88,44 @@ static const wh_simplex *holder_of(const wh_simplices *elements, int a, int b) {
   return found;
 }
 
-static double triangle_strain(const wh_change *change, const wh_simplex *triangle) {
-  wh_vec3 at[10];
-  if (triangle->corner[2] < 0 || !wh_simplex_places(change->cells->mesh, triangle->corner, at)) return 0;
-  wh_vec3 normal = wh_unit(wh_cross(wh_sub(at[1], at[0]), wh_sub(at[2], at[0])));
-  double strain = 0;
-  for (int i = 0; i < 3 && !change->cells->entities[triangle->entity].flat; i++) {
+/* One less the cosine of the greatest angle between the normals at the corners and that of the chord plane. */
+static double tilt_of(const wh_vec3 at[6], wh_vec3 normal) {
+  double tilt = 0;
+  for (int i = 0; i < 3; i++) {
     int next = (i + 1) % 3, last = (i + 2) % 3;
     wh_vec3 ahead = wh_step(wh_sub(at[i], at[next]), wh_sub(at[3 + i], at[i]), 4);
     wh_vec3 behind = wh_step(wh_sub(at[i], at[last]), wh_sub(at[3 + last], at[i]), 4);
-    strain = wh_max(strain, (1 - fabs(wh_dot(wh_unit(wh_cross(ahead, behind)), normal))) / HARMLESS_TILT);
+    tilt = wh_max(tilt, 1 - fabs(wh_dot(wh_unit(wh_cross(ahead, behind)), normal)));
   }
-  if (change->curved) return strain; /* the cells' own Jacobians judge the rest */
+  return tilt;
+}
+
+static double unevenness_of(const wh_vec3 at[6], wh_vec3 normal) {
   double values[WH_TRI6_COEFFICIENTS];
   wh_tri6_coefficients(at, normal, values);
   wh_jacobian bounds = {values[0], values[0]};
   for (int i = 1; i < WH_TRI6_COEFFICIENTS; i++)
     bounds = (wh_jacobian){wh_min(bounds.low, values[i]), wh_max(bounds.high, values[i])};
-  return wh_max(strain, (1 - wh_jacobian_ratio(bounds)) / HARMLESS_UNEVENNESS);
+  return 1 - wh_jacobian_ratio(bounds);
 }
 
+/* The volume that a triangle misses goes as its area times the square of its tilt, hence the mean. */
 double wh_worst_strain(const wh_change *change, const wh_simplices *triangles) {
-  double worst = 0;
-  for (int i = 0; i < triangles->count; i++) worst = wh_max(worst, triangle_strain(change, &triangles->at[i]));
-  return worst;
+  double worst = 0, missed = 0, area = 0;
+  for (int i = 0; i < triangles->count; i++) {
+    const wh_simplex *triangle = &triangles->at[i];
+    wh_vec3 at[10];
+    if (triangle->corner[2] < 0 || !wh_simplex_places(change->cells->mesh, triangle->corner, at)) continue;
+    wh_vec3 across = wh_cross(wh_sub(at[1], at[0]), wh_sub(at[2], at[0])), normal = wh_unit(across);
+    /* Once the cells count as curved, their own Jacobians judge this. */
+    if (!change->curved) worst = wh_max(worst, unevenness_of(at, normal) / HARMLESS_UNEVENNESS);
+    if (change->cells->entities[triangle->entity].flat) continue;
+    double tilt = tilt_of(at, normal);
+    worst = wh_max(worst, tilt / (2 * HARMLESS_TILT));
+    missed += wh_norm(across) * tilt * tilt;
+    area += wh_norm(across);
+  }
+  return area > 0 ? wh_max(worst, sqrt(missed / area) / HARMLESS_TILT) : worst;
 }
 
 static void drape_side(wh_change *change, int a, int b, int entity) {
