@@ -10,8 +10,12 @@ static void survey_entities(wh_cells *cells) {
   for (int type = WH_VERTEX; type <= WH_REGION; type++)
     for (int i = 0; i < topology->all[type].count; i++) {
       int id = topology->all[type].at[i];
-      cells->entities[id] = (wh_cell_entity){type == WH_VERTEX ? WH_MUST_STAY : WH_MAY_CHANGE,
-                                             type == WH_VERTEX || wh_entity_is_flat(topology, id), type == WH_REGION};
+      cells->entities[id] = (wh_cell_entity){.licence = type == WH_VERTEX ? WH_MUST_STAY : WH_MAY_CHANGE,
+                                             .flat = type == WH_VERTEX || wh_entity_is_flat(topology, id),
+                                             .filled = type == WH_REGION};
+      int regions[2] = {0, 0};
+      if (type == WH_FACE) wh_face_regions(topology, id, regions);
+      cells->entities[id].outwards = (signed char)((regions[0] > 0) - (regions[1] > 0));
     }
   for (int shape = WH_TET; shape < WH_SHAPES; shape++)
     for (int i = 0; i < wh_mesh_count(cells->mesh, shape); i++)
@@ -23,8 +27,8 @@ wh_cells wh_cells_new(wh_mesh *mesh, const wh_sizes *sizes) {
   survey_entities(&cells);
   WH_RESIZE(cells.nodes, mesh->nodes.count);
   for (int i = 0; i < mesh->nodes.count; i++)
-    cells.nodes.at[i] =
-        (wh_cell_node){.cell = -1, .dimension = (unsigned char)wh_mesh_dimension_of(mesh, mesh->nodes.at[i].entity)};
+    cells.nodes.at[i] = (wh_cell_node){
+        .cell = -1, .dimension = (unsigned char)wh_mesh_dimension_of(mesh, mesh->nodes.at[i].entity)};
   wh_map_reserve(&cells.triangle_of, wh_mesh_count(mesh, WH_TRI));
   for (int i = 0; i < wh_mesh_count(mesh, WH_TRI); i++) {
     wh_simplex triangle = wh_cells_boundary(&cells, WH_TRI, i);
@@ -152,7 +156,7 @@ static bool walk_shell(const wh_cells *cells, int start, int a, int b, float mos
   for (int index = start; shell->count < WH_LARGEST_SHELL;) {
     const wh_cell *cell = &cells->cells.at[index];
     if (cell->cost > most) return false;
- int i = wh_corner_index(cell->corner, a), j = wh_corner_index(cell->corner, b);
+    int i = wh_corner_index(cell->corner, a), j = wh_corner_index(cell->corner, b);
     int behind = THIRD[i][j], ahead = THIRD[j][i];
     if (wh_cell_is_wall(cell, ahead)) note_wall(shell, shell->count);
     shell->ring[shell->count] = cell->corner[behind];

@@ -32,7 +32,8 @@ typedef enum { WH_MAY_CHANGE, WH_MAY_SPLIT, WH_MUST_STAY } wh_licence;
 typedef struct {
   wh_licence licence;
   bool flat;
-  bool filled; /* a region that gets cells */
+  signed char outwards; /* of a face: 1 with material only behind it, -1 only in front, else 0 */
+  bool filled;          /* a region that gets cells */
 } wh_cell_entity;
 
 typedef struct {
@@ -45,6 +46,7 @@ typedef struct {
   wh_map triangle_of, line_of; /* from sorted nodes to the index in the mesh */
   unsigned stamp;              /* the last value given to marks */
   short pass;
+  double volume, drift; /* of the first cells, and the share of it that changes have added */
 } wh_cells;
 
 /* The corners of each side, anticlockwise from outside. */
@@ -85,7 +87,8 @@ typedef struct {
   int walls, wall[2]; /* how many sides at the edge are walls, and the places in `ring` of the first two */
 } wh_shell;
 
-/* Of the edge between two nodes of `cell`; false if it has too many cells, or one that costs more than `most`. */
+/* Of the edge between two nodes of `cell`; false if it has too many cells, or one that costs more than
+ * `most`. */
 bool wh_cells_shell(const wh_cells *cells, int cell, int a, int b, float most, wh_shell *shell);
 /* The lowest model entity that the shell's edge lies in. */
 int wh_shell_entity(const wh_cells *cells, const wh_shell *shell);
@@ -97,6 +100,11 @@ static inline bool wh_cell_is_wall(const wh_cell *cell, int side) {
   return cell->walls >> (unsigned)side & 1U;
 }
 static inline void wh_cell_set_wall(wh_cell *cell, int side) { cell->walls |= 1U << (unsigned)side; }
+static inline bool wh_cell_was_touched(const wh_cells *cells, const wh_cell *cell, int since) {
+  for (int k = 0; k < 4; k++)
+    if (cells->nodes.at[cell->corner[k]].touched >= since) return true;
+  return false;
+}
 /* Makes two sides, each 4 * cell + side, face one another. */
 static inline void wh_cells_link(wh_cells *cells, int one, int other) {
   cells->cells.at[one / 4].across[one % 4] = other;

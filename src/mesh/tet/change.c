@@ -1,14 +1,11 @@
 #include "mesh/tet/change.h"
 
-#include "mesh/jacobian.h"
-
-/* Triangles have a strain of 1 when their normals turn on average by 22 degrees from those of their chord planes,
- * at which a parabola misses a thousandth of a circle's area; or when a ratio of Jacobians falls to 0.35. */
-static const double HARMLESS_TILT = 0.073, HARMLESS_UNEVENNESS = 0.65;
 /* New edges are bent in cells with a lower ratio of Jacobians than this. */
 static const double WORTH_BENDING = 0.3;
 /* The mean distortion that a forced change may leave; an element turned inside out has about this. */
 static const double FORCED_DISTORTION = 1500;
+/* Shares of the volume: what all changes to curved faces may add or take, and what any one may. */
+static const double MOST_DRIFT = 5e-4, TRIFLING_DRIFT = 2e-6;
 /* A change must gain this much, so that none goes back and forth. */
 static const double LEAST_GAIN = 0.01;
 
@@ -34,7 +31,9 @@ static inline double straight_distortion(const wh_cells *cells, const int corner
   return wh_distortion(wh_triple(a, b, c), squares);
 }
 
-double wh_straight_cost(const wh_cells *cells, const int corner[4]) { return wh_cost_of(straight_distortion(cells, corner)); }
+double wh_straight_cost(const wh_cells *cells, const int corner[4]) {
+  return wh_cost_of(straight_distortion(cells, corner));
+}
 
 double wh_cell_cost(const wh_change *change, const int corner[4]) {
   double distortion = straight_distortion(change->cells, corner);
@@ -51,6 +50,7 @@ void wh_change_appraise(const wh_change *change, int cell) {
 void wh_change_begin(wh_change *change) {
   change->old.count = change->fresh.count = change->dropped.count = change->added.count = 0;
   change->journal.count = 0;
+  change->drift = 0;
   change->node_count = change->cells->nodes.count;
 }
 
@@ -88,44 +88,11 @@ static const wh_simplex *holder_of(const wh_simplices *elements, int a, int b) {
   return found;
 }
 
-/* One less the cosine of the greatest angle between the normals at the corners and that of the chord plane. */
-static double tilt_of(const wh_vec3 at[6], wh_vec3 normal) {
-  double tilt = 0;
-  for (int i = 0; i < 3; i++) {
-    int next = (i + 1) % 3, last = (i + 2) % 3;
-    wh_vec3 ahead = wh_step(wh_sub(at[i], at[next]), wh_sub(at[3 + i], at[i]), 4);
-    wh_vec3 behind = wh_step(wh_sub(at[i], at[last]), wh_sub(at[3 + last], at[i]), 4);
-    tilt = wh_max(tilt, 1 - fabs(wh_dot(wh_unit(wh_cross(ahead, behind)), normal)));
-  }
-  return tilt;
-}
-
-static double unevenness_of(const wh_vec3 at[6], wh_vec3 normal) {
-  double values[WH_TRI6_COEFFICIENTS];
-  wh_tri6_coefficients(at, normal, values);
-  wh_jacobian bounds = {values[0], values[0]};
-  for (int i = 1; i < WH_TRI6_COEFFICIENTS; i++)
-    bounds = (wh_jacobian){wh_min(bounds.low, values[i]), wh_max(bounds.high, values[i])};
-  return 1 - wh_jacobian_ratio(bounds);
-}
-
-/* The volume that a triangle misses goes as its area times the square of its tilt, hence the mean. */
-double wh_worst_strain(const wh_change *change, const wh_simplices *triangles) {
-  double worst = 0, missed = 0, area = 0;
-  for (int i = 0; i < triangles->count; i++) {
-    const wh_simplex *triangle = &triangles->at[i];
-    wh_vec3 at[10];
-    if (triangle->corner[2] < 0 || !wh_simplex_places(change->cells->mesh, triangle->corner, at)) continue;
-    wh_vec3 across = wh_cross(wh_sub(at[1], at[0]), wh_sub(at[2], at[0])), normal = wh_unit(across);
-    /* Once the cells count as curved, their own Jacobians judge this. */
-    if (!change->curved) worst = wh_max(worst, unevenness_of(at, normal) / HARMLESS_UNEVENNESS);
-    if (change->cells->entities[triangle->entity].flat) continue;
-    double tilt = tilt_of(at, normal);
-    worst = wh_max(worst, tilt / (2 * HARMLESS_TILT));
-    missed += wh_norm(across) * tilt * tilt;
-    area += wh_norm(across);
-  }
-  return area > 0 ? wh_max(worst, sqrt(missed / area) / HARMLESS_TILT) : worst;
+bool wh_change_may_add(wh_change *change, double volume) {
+  double before = change->cells->drift;
+  change->drift = volume / change->cells->volume;
+  return fabs(change->drift) < TRIFLING_DRIFT ||
+         fabs(before + change->drift) < wh_max(MOST_DRIFT, fabs(before));
 }
 
 static void drape_side(wh_change *change, int a, int b, int entity) {
@@ -150,8 +117,16 @@ static bool drape(wh_change *change) {
         drape_side(change, a, b, element->entity);
     }
   }
-  double strain = wh_worst_strain(change, &change->added);
-  return strain <= 1 || change->forced || strain <= wh_worst_strain(change, &change->dropped);
+  if (change->forced) return true;
+  wh_strain strain = wh_change_strain(change, &change->added);
+  if (!wh_strain_is_harmless(strain) &&
+      !wh_strain_is_within(strain, wh_change_strain(change, &change->dropped)))
+    return false;
+  if (strain.tilt == 0 || change->added.count > change->dropped.count) return true;
+  const wh_cells *cells = change->cells;
+  wh_vec3 apex = wh_cells_point(cells, change->dropped.at[0].corner[0]);
+  return wh_change_may_add(change, wh_volume_under(cells, &change->added, apex) -
+                                       wh_volume_under(cells, &change->dropped, apex));
 }
 
 static void commit_boundary(wh_change *change) {
@@ -245,20 +220,22 @@ static void bend_new_edges(wh_change *change) {
   }
 }
 
-/* An edge that has come onto the boundary has a new middle, and may have cells that the change did not hold. */
+/* An edge that has come onto the boundary has a new middle, and may have cells that the change did not hold.
+ */
 static void appraise_around(wh_change *change) {
   for (int i = 0; i < change->journal.count; i++) {
     int a = change->journal.at[i].a, b = change->journal.at[i].b;
     if (b < 0 || wh_imax(a, b) >= change->node_count) continue;
     wh_cells_ball(change->cells, change->cells->nodes.at[a].dimension > 0 ? a : b, &change->ball);
     for (int k = 0; k < change->ball.count; k++)
-      if (wh_has_edge(change->cells->cells.at[change->ball.at[k]].corner, a, b)) wh_change_appraise(change, change->ball.at[k]);
+      if (wh_has_edge(change->cells->cells.at[change->ball.at[k]].corner, a, b))
+        wh_change_appraise(change, change->ball.at[k]);
   }
 }
 
 double wh_change_budget(const wh_change *change, int fresh) {
   if (change->forced) return fresh * wh_cost_of(FORCED_DISTORTION);
- double budget = WH_ORDINARY_COST * (fresh - change->old.count) - LEAST_GAIN, sum = 0;
+  double budget = WH_ORDINARY_COST * (fresh - change->old.count) - LEAST_GAIN, sum = 0;
   for (int i = 0; i < change->old.count; i++) sum += change->cells->cells.at[change->old.at[i]].cost;
   return budget + sum * (1 - 1e-4); /* costs are stored in single precision */
 }
@@ -285,6 +262,7 @@ bool wh_change_settle(wh_change *change) {
     bend_new_edges(change);
     if (!is_within(change, wh_change_budget(change, change->fresh.count))) return wh_change_cancel(change);
   }
+  change->cells->drift += change->drift;
   commit_boundary(change);
   commit_cells(change);
   if (change->curved && change->added.count) appraise_around(change);

@@ -6,7 +6,7 @@
 #ifndef WH_MESH_TET_CHANGE_H
 #define WH_MESH_TET_CHANGE_H
 
-#include "mesh/tet/cells.h"
+#include "mesh/tet/strain.h"
 
 /* A cell with less volume than this, against the regular one, may owe its sign to rounding. None is made. */
 #define WH_FLATTEST 1e-9
@@ -37,6 +37,7 @@ typedef struct {
   wh_simplices fresh;          /* the cells that come */
   wh_simplices dropped, added; /* triangles and lines */
   int node_count;              /* before it */
+  double drift;                /* the share by which it changes the volume */
   wh_undos journal;
   wh_reals costs; /* of the fresh cells */
   /* Room for the operators. */
@@ -47,7 +48,8 @@ typedef struct {
 
 void wh_change_free(wh_change *change);
 
-/* Both are infinite for a cell whose straight-sided shape is flat or inside out. The first leaves out curving. */
+/* Both are infinite for a cell whose straight-sided shape is flat or inside out. The first leaves out
+ * curving. */
 double wh_straight_cost(const wh_cells *cells, const int corner[4]);
 double wh_cell_cost(const wh_change *change, const int corner[4]);
 /* Stores the cost of a cell that exists, which is finite however flat it is. */
@@ -57,13 +59,17 @@ void wh_change_begin(wh_change *change);
 /* Each is undone if the change is. A middle with entity 0 makes the edge straight. */
 void wh_change_move_node(wh_change *change, int node, wh_site site);
 void wh_change_set_middle(wh_change *change, int a, int b, wh_node middle);
-/* How badly curved triangles depart from their straight selves; up to 1 is harmless. Lines are passed over. */
-double wh_worst_strain(const wh_change *change, const wh_simplices *triangles);
+/* Once the cells count as curved, their own Jacobians judge the triangles' unevenness. */
+static inline wh_strain wh_change_strain(const wh_change *change, const wh_simplices *triangles) {
+  return wh_strain_of(change->cells, triangles, !change->curved);
+}
+/* Notes that the change adds a volume, and says whether the mesh can still afford that. */
+bool wh_change_may_add(wh_change *change, double volume);
 /* The cost that the fresh cells must stay below. */
 double wh_change_budget(const wh_change *change, int fresh);
 
-/* Puts the middles of new boundary edges on the model, and bends other new edges as far as that helps. Then keeps
- * the change if it costs less and strains the boundary no more, or else undoes it. */
+/* Puts the middles of new boundary edges on the model, and bends other new edges as far as that helps. Then
+ * keeps the change if it costs less and strains the boundary no more, or else undoes it. */
 bool wh_change_settle(wh_change *change);
 /* Undoes the change, and returns false. */
 bool wh_change_cancel(wh_change *change);
@@ -76,9 +82,10 @@ bool wh_remove_edge(wh_change *change, const wh_shell *shell);
 bool wh_remove_side(wh_change *change, int cell, int side);
 /* Merges `node` into `target`, with which it shares an edge. */
 bool wh_collapse_edge(wh_change *change, int node, int target);
-/* Puts a node on the shell's edge, or in a cell, and lets it settle. */
+/* Puts a node on the shell's edge, or at a cell's centroid or the centre of its sphere, and lets it settle.
+ */
 bool wh_split_edge(wh_change *change, const wh_shell *shell);
-bool wh_split_cell(wh_change *change, int cell);
+bool wh_split_cell(wh_change *change, int cell, bool at_center);
 /* Moves a node within its model entity. */
 bool wh_smooth_node(wh_change *change, int node);
 /* Tries the operators on a cell, the cheapest first, until one works; those that add nodes only as far as
@@ -88,7 +95,8 @@ bool wh_mend_cell(wh_change *change, int cell, wh_new_nodes allowed);
 
 /* Where a node gives the straight-sided fresh cells their least cost. */
 wh_vec3 wh_best_place(const wh_change *change, int node, wh_freedom freedom);
-/* Sets `dropped` to the triangles and lines at a node of the old cells, and `neighbours` to their other nodes. */
+/* Sets `dropped` to the triangles and lines at a node of the old cells, and `neighbours` to their other
+ * nodes. */
 void wh_change_drop_fan(wh_change *change, int node);
 /* How a node may move, given its triangles and lines. */
 wh_freedom wh_node_freedom(const wh_change *change, int node, const wh_simplices *fan);

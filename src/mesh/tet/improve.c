@@ -23,7 +23,8 @@ static bool remove_worse_side(wh_change *change, int cell) {
   const wh_cell *all = change->cells->cells.at;
   for (int side = 0; side < 4; side++) {
     int across = all[cell].across[side];
-    if (across >= 0 && all[across / 4].cost <= all[cell].cost && wh_remove_side(change, cell, side)) return true;
+    if (across >= 0 && all[across / 4].cost <= all[cell].cost && wh_remove_side(change, cell, side))
+      return true;
   }
   return false;
 }
@@ -37,7 +38,8 @@ static bool stands_out(const wh_cells *cells, const wh_cell *cell, const wh_shel
 
 static double length2(const wh_cells *cells, const wh_cell *cell, int edge) {
   const int *ends = wh_shapes[WH_TET].edge[edge];
-  return wh_distance2(wh_cells_point(cells, cell->corner[ends[0]]), wh_cells_point(cells, cell->corner[ends[1]]));
+  return wh_distance2(wh_cells_point(cells, cell->corner[ends[0]]),
+                      wh_cells_point(cells, cell->corner[ends[1]]));
 }
 
 /* An edge is left to the worst of its cells, so that it has only one turn. */
@@ -56,31 +58,31 @@ bool wh_mend_cell(wh_change *change, int cell, wh_new_nodes allowed) {
   if (own.cost <= WORTH_COLLAPSING) return false;
   if (remove_worse_side(change, cell)) return true;
   for (int k = 0; k < 6; k++) {
-    if (!usable[k] || (length2(cells, &own, k) > SHORT_EDGE * SHORT_EDGE * longest && own.cost < WORTH_REFINING)) continue;
-    if (wh_collapse_edge(change, shells[k].a, shells[k].b) || wh_collapse_edge(change, shells[k].b, shells[k].a)) return true;
+    if (!usable[k] ||
+        (length2(cells, &own, k) > SHORT_EDGE * SHORT_EDGE * longest && own.cost < WORTH_REFINING))
+      continue;
+    if (wh_collapse_edge(change, shells[k].a, shells[k].b) ||
+        wh_collapse_edge(change, shells[k].b, shells[k].a))
+      return true;
   }
   if (allowed == WH_NO_NEW_NODES) return false;
+  if (wh_split_cell(change, cell, true)) return true;
   for (int k = 0; k < 6; k++) {
     if (!usable[k] || !(change->curved || stands_out(cells, &own, &shells[k]))) continue;
     hopeful = true;
     if (!shells[k].walls && wh_split_edge(change, &shells[k])) return true;
   }
-  if (hopeful && wh_split_cell(change, cell)) return true;
+  if (hopeful && wh_split_cell(change, cell, false)) return true;
   for (int k = 0; k < 6 && allowed == WH_ANY_NODES; k++)
     if (usable[k] && shells[k].walls && wh_split_edge(change, &shells[k])) return true;
-  return false;
-}
-
-static bool was_touched(const wh_cells *cells, const wh_cell *cell) {
-  for (int k = 0; k < 4; k++)
-    if (cells->nodes.at[cell->corner[k]].touched >= cells->pass - 1) return true;
   return false;
 }
 
 /* New nodes wait until the cheaper means have had their turn. */
 static wh_new_nodes nodes_allowed(const wh_cells *cells, double cost, bool frugal) {
   if (cells->pass > 3 && cost > (frugal ? NEARLY_FLAT : WORTH_REFINING)) return WH_ANY_NODES;
-  return cells->pass > 2 && cost > (frugal ? WORTH_REFINING : WORTH_A_NODE) ? WH_INNER_NODES : WH_NO_NEW_NODES;
+  return cells->pass > 2 && cost > (frugal ? WORTH_REFINING : WORTH_A_NODE) ? WH_INNER_NODES
+                                                                            : WH_NO_NEW_NODES;
 }
 
 static int mend_cells(wh_change *change, double threshold, bool frugal) {
@@ -91,7 +93,8 @@ static int mend_cells(wh_change *change, double threshold, bool frugal) {
     if (cell->corner[0] < 0 || cell->cost <= threshold) continue;
     wh_new_nodes allowed = nodes_allowed(cells, cell->cost, frugal);
     bool newly_allowed = cells->pass <= GENERAL_PASSES && allowed != WH_NO_NEW_NODES;
-    if (newly_allowed || was_touched(cells, cell)) changes += wh_mend_cell(change, i, allowed);
+    if (newly_allowed || wh_cell_was_touched(cells, cell, cells->pass - 1))
+      changes += wh_mend_cell(change, i, allowed);
   }
   return changes;
 }
@@ -101,11 +104,13 @@ static int smooth_nodes(wh_change *change, double threshold) {
   bool *wanted = WH_NEW(bool, cells->nodes.count);
   for (int i = 0; i < cells->cells.count; i++) {
     const wh_cell *cell = &cells->cells.at[i];
-    for (int k = 0; k < 4 && cell->corner[0] >= 0 && cell->cost > threshold; k++) wanted[cell->corner[k]] = true;
+    for (int k = 0; k < 4 && cell->corner[0] >= 0 && cell->cost > threshold; k++)
+      wanted[cell->corner[k]] = true;
   }
   int changes = 0;
   for (int node = 0; node < cells->nodes.count && !wh_interrupted(); node++)
-    if (wanted[node] && cells->nodes.at[node].touched >= cells->pass - 1) changes += wh_smooth_node(change, node);
+    if (wanted[node] && cells->nodes.at[node].touched >= cells->pass - 1)
+      changes += wh_smooth_node(change, node);
   free(wanted);
   return changes;
 }

@@ -5,6 +5,7 @@
  * all but regular and need no improving. No predicate here has to be exact: the cavity is made star-shaped
  * whatever the tests on spheres say. */
 #include "mesh/tet/change.h"
+#include "mesh/tet/sphere.h"
 #include "mesh/tet/stages.h"
 
 /* All as multiples of the size wanted. */
@@ -49,27 +50,12 @@ typedef struct {
   double size;
 } candidate;
 
-static void get_corners(const wh_cells *cells, const wh_cell *cell, wh_vec3 origin, wh_vec3 at[4]) {
-  for (int k = 0; k < 4; k++) at[k] = wh_sub(wh_cells_point(cells, cell->corner[k]), origin);
-}
-
-/* Ties, of which a lattice is full, count as outside. */
-static bool sphere_holds(const wh_cells *cells, const wh_cell *cell, wh_vec3 point) {
-  wh_vec3 at[4];
-  get_corners(cells, cell, point, at);
-  wh_vec3 first = wh_cross(at[0], at[1]), second = wh_cross(at[2], at[3]);
-  double terms[4] = {wh_norm2(at[0]) * wh_dot(at[1], second), -wh_norm2(at[1]) * wh_dot(at[0], second),
-                     wh_norm2(at[2]) * wh_dot(at[3], first), -wh_norm2(at[3]) * wh_dot(at[2], first)};
-  return terms[0] + terms[1] + terms[2] + terms[3] >
-         1e-12 * (fabs(terms[0]) + fabs(terms[1]) + fabs(terms[2]) + fabs(terms[3]));
-}
-
 /* The cell that holds a point and can be reached from `start` without crossing a wall, or -1. */
 static int locate(const wh_cells *cells, int start, wh_vec3 point) {
   for (int step = 0, index = start, entered = -1; step < LONGEST_WALK; step++) {
     const wh_cell *cell = &cells->cells.at[index];
     wh_vec3 at[4];
-    get_corners(cells, cell, point, at);
+    wh_cell_corners(cells, cell, point, at);
     int exit = -1;
     bool blocked = false;
     for (int i = 0; i < 4 && exit < 0; i++) {
@@ -123,7 +109,7 @@ static bool grow_cavity(filling *job, int seed, const candidate *new) {
       int across = cell->across[side];
       wh_cell *next = &cells->cells.at[across / 4];
       if (next->mark == inside || next->mark == outside) continue;
-      next->mark = sphere_holds(cells, next, new->at) ? inside : outside;
+      next->mark = wh_sphere_holds(cells, next, new->at) ? inside : outside;
       if (next->mark == outside) continue;
       if (crowds_node(job, next->corner[across % 4], new)) return false;
       WH_PUSH(job->cavity, across / 4);
@@ -134,7 +120,7 @@ static bool grow_cavity(filling *job, int seed, const candidate *new) {
 /* Adds a cell's share of the rim. Returns a side that the node does not see from inside, or -1. */
 static int add_rims(filling *job, const wh_cell *cell, unsigned inside, wh_vec3 point) {
   wh_vec3 at[4];
-  get_corners(job->cells, cell, point, at);
+  wh_cell_corners(job->cells, cell, point, at);
   for (int side = 0; side < 4; side++) {
     bool wall = wh_cell_is_wall(cell, side);
     if (!wall && job->cells->cells.at[cell->across[side] / 4].mark == inside) continue;
@@ -260,11 +246,8 @@ static void refine_cell(filling *job, int index) {
   double lattice = job->lattice_size[cell->region];
   if (job->on_lattice && lattice == 0) return;
   wh_vec3 origin = wh_cells_point(job->cells, cell->corner[0]), at[4];
-  get_corners(job->cells, cell, origin, at);
-  wh_vec3 offset = wh_scale(wh_cross(at[1], at[2]), wh_norm2(at[3]));
-  offset = wh_step(wh_step(offset, wh_cross(at[2], at[3]), wh_norm2(at[1])), wh_cross(at[3], at[1]),
-                   wh_norm2(at[2]));
-  offset = wh_scale(offset, 0.5 / wh_triple(at[1], at[2], at[3]));
+  wh_cell_corners(job->cells, cell, origin, at);
+  wh_vec3 offset = wh_sphere_center(at);
   wh_vec3 centroid = wh_step(origin, wh_add(wh_add(at[1], at[2]), at[3]), 0.25),
           center = wh_add(origin, offset);
   double radius = wh_norm(offset);
@@ -302,7 +285,8 @@ static wh_status refine_all(filling *job) {
   return WH_OK;
 }
 
-/* A region's lattice has the greatest size that the field gives on its boundary. Says whether any has one. */
+/* A region's lattice has the greatest size that the field gives on its boundary. Says whether any has one,
+ * and notes the total volume. */
 static bool choose_lattices(filling *job) {
   const wh_cells *cells = job->cells;
   const wh_topology *topology = cells->mesh->topology;
@@ -310,7 +294,7 @@ static bool choose_lattices(filling *job) {
   for (int i = 0; i < cells->cells.count; i++) {
     const wh_cell *cell = &cells->cells.at[i];
     wh_vec3 origin = wh_cells_point(cells, cell->corner[0]), at[4];
-    get_corners(cells, cell, origin, at);
+    wh_cell_corners(cells, cell, origin, at);
     volumes[cell->region] += wh_triple(at[1], at[2], at[3]) / 6;
     double *size = &job->lattice_size[cell->region];
     if (*size < wh_sizes_largest(cells->sizes))
@@ -319,6 +303,7 @@ static bool choose_lattices(filling *job) {
   bool any = false;
   for (int i = 0; i < topology->all[WH_REGION].count; i++) {
     int region = topology->all[WH_REGION].at[i];
+    job->cells->volume += volumes[region];
     if (volumes[region] < LATTICE_VOLUME * pow(job->lattice_size[region], 3)) job->lattice_size[region] = 0;
     any = any || job->lattice_size[region] > 0;
   }

@@ -1,10 +1,11 @@
 /* The operators that take a node away or add one. */
 #include "mesh/conform.h"
 #include "mesh/tet/change.h"
+#include "mesh/tet/sphere.h"
 
 /* A collapse makes no edge longer than this many times the field's size. */
 static const double LONGEST_EDGE = 1.6;
-enum { LARGEST_CAVITY = 40 };
+enum { LARGEST_CAVITY = 60 };
 
 static wh_simplex replaced(const int corner[4], int entity, int node, int by) {
   wh_simplex simplex = {.entity = entity};
@@ -41,14 +42,16 @@ static bool keeps_topology(wh_change *change, int node, int target) {
     cells->nodes.at[cells->cells.at[change->other_ball.at[i / 4]].corner[i % 4]].mark = beside_target;
   for (int i = 0; i < change->old.count; i++) {
     const int *corner = cells->cells.at[change->old.at[i]].corner;
-    for (int k = 0; k < 4 && wh_corner_index(corner, target) >= 0; k++) cells->nodes.at[corner[k]].mark = in_ring;
+    for (int k = 0; k < 4 && wh_corner_index(corner, target) >= 0; k++)
+      cells->nodes.at[corner[k]].mark = in_ring;
   }
-  if (cells->nodes.at[node].mark != in_ring || wh_cells_find(cells, &change->other_ball, node) < 0) return false;
+  if (cells->nodes.at[node].mark != in_ring || wh_cells_find(cells, &change->other_ball, node) < 0)
+    return false;
   for (int i = 0; i < 4 * change->fresh.count; i++) {
     int other = change->fresh.at[i / 4].corner[i % 4];
     if (cells->nodes.at[other].mark == beside_target) return false;
-    if (other != target && cells->nodes.at[other].mark == in_ring && any_has_edge(&change->dropped, node, other) &&
-        wh_cells_triangle(cells, node, target, other) < 0)
+    if (other != target && cells->nodes.at[other].mark == in_ring &&
+        any_has_edge(&change->dropped, node, other) && wh_cells_triangle(cells, node, target, other) < 0)
       return false;
   }
   return true;
@@ -127,7 +130,8 @@ static void cone_cavity(wh_change *change, int node) {
   change->fresh.count = 0;
   for (int i = 0; i < 4 * change->old.count; i++) {
     const wh_cell *cell = &change->cells->cells.at[change->old.at[i / 4]];
-    if (is_rim(change, cell, i % 4) && !is_dropped(change, cell, i % 4)) WH_PUSH(change->fresh, cone_on(cell, i % 4, node));
+    if (is_rim(change, cell, i % 4) && !is_dropped(change, cell, i % 4))
+      WH_PUSH(change->fresh, cone_on(cell, i % 4, node));
   }
 }
 
@@ -181,19 +185,47 @@ static bool settle_node(wh_change *change, int node) {
 static bool add_inner_node(wh_change *change, wh_vec3 at) {
   const wh_cell *first = &change->cells->cells.at[change->old.at[0]];
   wh_node node = {{.at = at, .piece = {3, 0}}, first->region};
-  return settle_node(change, wh_cells_add_node(change->cells, node, change->cells->nodes.at[first->corner[0]].size));
+  return settle_node(change,
+                     wh_cells_add_node(change->cells, node, change->cells->nodes.at[first->corner[0]].size));
 }
 
-bool wh_split_cell(wh_change *change, int cell) {
+/* Takes in the cells whose spheres hold a point, short of enclosing a node. False if a wall hides the point.
+ */
+static bool open_delaunay_cavity(wh_change *change, wh_vec3 point) {
+  const wh_cells *cells = change->cells;
+  for (int i = 0; i < 4 * change->old.count; i++) {
+    const wh_cell *cell = &cells->cells.at[change->old.at[i / 4]];
+    if (wh_cell_is_wall(cell, i % 4)) {
+      wh_vec3 at[4];
+      wh_cell_corners(cells, cell, point, at);
+      const int *face = wh_cell_side[i % 4];
+      if (!(wh_triple(at[face[0]], at[face[1]], at[face[2]]) > 0)) return false;
+      continue;
+    }
+    const wh_cell *next = &cells->cells.at[cell->across[i % 4] / 4];
+    if (change->old.count == LARGEST_CAVITY || !is_rim(change, cell, i % 4) ||
+        !wh_sphere_holds(cells, next, point))
+      continue;
+    int shared = 0;
+    for (int side = 0; side < 4; side++) shared += !is_rim(change, next, side);
+    if (shared < 3) WH_PUSH(change->old, cell->across[i % 4] / 4);
+  }
+  return true;
+}
+
+bool wh_split_cell(wh_change *change, int cell, bool at_center) {
+  const wh_cell *own = &change->cells->cells.at[cell];
+  wh_vec3 origin = wh_cells_point(change->cells, own->corner[0]), at[4];
+  wh_cell_corners(change->cells, own, origin, at);
   wh_change_begin(change);
   WH_PUSH(change->old, cell);
-  wh_vec3 centroid = {0};
-  for (int k = 0; k < 4; k++)
-    centroid = wh_step(centroid, wh_cells_point(change->cells, change->cells->cells.at[cell].corner[k]), 0.25);
-  return add_inner_node(change, centroid);
+  if (!at_center) return add_inner_node(change, wh_step(origin, wh_add(wh_add(at[1], at[2]), at[3]), 0.25));
+  wh_vec3 center = wh_add(origin, wh_sphere_center(at));
+  return isfinite(wh_norm2(center)) && open_delaunay_cavity(change, center) && add_inner_node(change, center);
 }
 
-static void split_boundary_element(wh_change *change, const wh_shell *shell, wh_shape shape, int index, int node) {
+static void split_boundary_element(wh_change *change, const wh_shell *shell, wh_shape shape, int index,
+                                   int node) {
   if (index < 0) return;
   wh_simplex whole = wh_cells_boundary(change->cells, shape, index);
   WH_PUSH(change->dropped, whole);
@@ -207,13 +239,15 @@ bool wh_split_edge(wh_change *change, const wh_shell *shell) {
   int a = shell->a, b = shell->b, entity = wh_shell_entity(cells, shell);
   wh_change_begin(change);
   for (int i = 0; i < shell->count; i++) WH_PUSH(change->old, shell->cell[i]);
-  if (!shell->walls) return add_inner_node(change, wh_lerp(wh_mesh_point(mesh, a), wh_mesh_point(mesh, b), 0.5));
+  if (!shell->walls)
+    return add_inner_node(change, wh_lerp(wh_mesh_point(mesh, a), wh_mesh_point(mesh, b), 0.5));
   if (shell->walls != 2 || cells->entities[entity].licence == WH_MUST_STAY) return false;
 
   int node = wh_cells_add_node(cells, wh_mesh_land(mesh, entity, a, b, 0.5, wh_mesh_middle(mesh, a, b)),
                                0.5 * (cells->nodes.at[a].size + cells->nodes.at[b].size));
   split_boundary_element(change, shell, WH_LINE, wh_cells_line(cells, a, b), node);
   for (int i = 0; i < 2; i++)
-    split_boundary_element(change, shell, WH_TRI, wh_cells_triangle(cells, a, b, shell->ring[shell->wall[i]]), node);
+    split_boundary_element(change, shell, WH_TRI, wh_cells_triangle(cells, a, b, shell->ring[shell->wall[i]]),
+                           node);
   return settle_node(change, node);
 }

@@ -6,8 +6,11 @@ enum { LARGEST_BALL = 128, NEWTON_STEPS = 2, HALVINGS = 4 };
 /* A move must gain this share of the cost, and a larger one to make the neighbours worth another look. */
 static const double LEAST_GAIN = 0.006, NOTABLE_GAIN = 0.04;
 
-/* A cell as a function of the move d of one corner: six times its volume is volume + normal . d, and the sum of
- * its squared edges is squares + 3 |d - center|^2. */
+/* On triangles with less tilt than this, a move changes the volume too little to count. */
+static const double WORTH_WEIGHING = 0.5;
+
+/* A cell as a function of the move d of one corner: six times its volume is volume + normal . d, and the sum
+ * of its squared edges is squares + 3 |d - center|^2. */
 typedef struct {
   wh_vec3 normal, center;
   double volume, squares;
@@ -25,7 +28,8 @@ static cone cone_of(const wh_cells *cells, const int corner[4], int node) {
 static double total_cost(const cone *cones, int count, wh_vec3 move) {
   double sum = 0;
   for (const cone *at = cones; at < cones + count; at++)
-    sum += wh_cost_of(wh_distortion(at->volume + wh_dot(at->normal, move), at->squares + 3 * wh_distance2(move, at->center)));
+    sum += wh_cost_of(wh_distortion(at->volume + wh_dot(at->normal, move),
+                                    at->squares + 3 * wh_distance2(move, at->center)));
   return sum;
 }
 
@@ -52,10 +56,12 @@ static wh_quadric expand(const cone *cones, int count, wh_vec3 move) {
 static wh_vec3 lift_off(const cone *cones, int count, wh_freedom freedom) {
   wh_vec3 move = {0};
   for (const cone *at = cones; at < cones + count; at++)
-    if (total_cost(at, 1, wh_v3(0, 0, 0)) == INFINITY) move = wh_step(move, wh_unit(at->normal), 0.05 * sqrt(at->squares));
+    if (total_cost(at, 1, wh_v3(0, 0, 0)) == INFINITY)
+      move = wh_step(move, wh_unit(at->normal), 0.05 * sqrt(at->squares));
   if (freedom.dimension == 1) move = wh_scale(freedom.axis, wh_dot(move, freedom.axis));
   if (freedom.dimension == 2) move = wh_reject(move, freedom.axis);
-  for (int i = 0; i < 2 * HALVINGS && total_cost(cones, count, move) == INFINITY; i++) move = wh_scale(move, 0.3);
+  for (int i = 0; i < 2 * HALVINGS && total_cost(cones, count, move) == INFINITY; i++)
+    move = wh_scale(move, 0.3);
   return move;
 }
 
@@ -72,9 +78,11 @@ wh_vec3 wh_best_place(const wh_change *change, int node, wh_freedom freedom) {
   for (int step = 0, rounds = 0; step < NEWTON_STEPS && rounds < 16; rounds++) {
     wh_vec3 way = wh_quadric_step(expand(cones, count, move), freedom);
     double tried = total_cost(cones, count, wh_add(move, way));
-    for (int i = 0; i < HALVINGS && !(tried < cost); i++) tried = total_cost(cones, count, wh_add(move, way = wh_scale(way, 0.5)));
+    for (int i = 0; i < HALVINGS && !(tried < cost); i++)
+      tried = total_cost(cones, count, wh_add(move, way = wh_scale(way, 0.5)));
     if (!(tried < cost)) break;
-    for (double farther; tried < 0.7 * cost && (farther = total_cost(cones, count, wh_step(move, way, 3))) < tried;) {
+    for (double farther;
+         tried < 0.7 * cost && (farther = total_cost(cones, count, wh_step(move, way, 3))) < tried;) {
       way = wh_scale(way, 3);
       tried = farther;
     }
@@ -91,12 +99,14 @@ void wh_change_drop_fan(wh_change *change, int node) {
   for (int i = 0; i < 4 * change->old.count; i++) {
     int index = change->old.at[i / 4], side = i % 4;
     const wh_cell *cell = &cells->cells.at[index];
-    if (!wh_cell_is_wall(cell, side) || cell->corner[side] == node || cell->across[side] > 4 * index + side) continue;
+    if (!wh_cell_is_wall(cell, side) || cell->corner[side] == node || cell->across[side] > 4 * index + side)
+      continue;
     int at[3];
     for (int k = 0; k < 3; k++) at[k] = cell->corner[wh_cell_side[side][k]];
     WH_PUSH(change->dropped, wh_cells_boundary(cells, WH_TRI, wh_cells_triangle(cells, at[0], at[1], at[2])));
     for (int k = 0; k < 3; k++) {
-      int line = at[k] != node && wh_ints_add(&change->neighbours, at[k]) ? wh_cells_line(cells, node, at[k]) : -1;
+      int line =
+          at[k] != node && wh_ints_add(&change->neighbours, at[k]) ? wh_cells_line(cells, node, at[k]) : -1;
       if (line >= 0) WH_PUSH(change->dropped, wh_cells_boundary(cells, WH_LINE, line));
     }
   }
@@ -136,7 +146,8 @@ static void carry_middles(wh_change *change, int node, wh_vec3 move) {
 static double fresh_cost(wh_change *change) {
   double sum = 0;
   WH_RESERVE(change->costs, change->fresh.count);
-  for (int i = 0; i < change->fresh.count; i++) sum += change->costs.at[i] = wh_cell_cost(change, change->fresh.at[i].corner);
+  for (int i = 0; i < change->fresh.count; i++)
+    sum += change->costs.at[i] = wh_cell_cost(change, change->fresh.at[i].corner);
   return sum;
 }
 
@@ -156,21 +167,26 @@ static bool try_place(wh_change *change, int node, wh_vec3 place) {
   if (wh_distance2(place, old.site.at) == 0) return false;
   wh_site site = old.site;
   site.at = place;
-  if (cells->nodes.at[node].dimension < 3) site = wh_entity_project(cells->mesh->topology, old.entity, place, &old.site);
+  if (cells->nodes.at[node].dimension < 3)
+    site = wh_entity_project(cells->mesh->topology, old.entity, place, &old.site);
   double before = 0;
   for (int i = 0; i < change->old.count; i++) before += cells->cells.at[change->old.at[i]].cost;
   double after = place_node(change, node, site, (1 - LEAST_GAIN) * before);
   if (after == INFINITY) return wh_change_cancel(change);
-  double strain = wh_worst_strain(change, &change->dropped);
-  if (strain > 1) {
+  wh_strain strain = wh_change_strain(change, &change->dropped);
+  if (!wh_strain_is_harmless(strain) || strain.tilt > WORTH_WEIGHING) {
+    double enclosed = wh_volume_under(cells, &change->dropped, place);
     wh_change_cancel(change);
-    if (strain > wh_worst_strain(change, &change->dropped)) return false;
+    if (!wh_strain_is_within(strain, wh_change_strain(change, &change->dropped))) return false;
+    if (!wh_change_may_add(change, enclosed - wh_volume_under(cells, &change->dropped, place))) return false;
+    cells->drift += change->drift;
     place_node(change, node, site, INFINITY);
   }
   for (int i = 0; i < change->old.count; i++) {
     wh_cell *cell = &cells->cells.at[change->old.at[i]];
     cell->cost = (float)change->costs.at[i];
-    for (int k = 0; k < 4 && after < (1 - NOTABLE_GAIN) * before; k++) cells->nodes.at[cell->corner[k]].touched = cells->pass;
+    for (int k = 0; k < 4 && after < (1 - NOTABLE_GAIN) * before; k++)
+      cells->nodes.at[cell->corner[k]].touched = cells->pass;
   }
   return true;
 }
@@ -204,12 +220,14 @@ bool wh_smooth_node(wh_change *change, int node) {
   }
   change->neighbours.count = 0;
   if (dimension == 1) wh_change_drop_fan(change, node);
-  wh_freedom freedom = dimension == 2 ? freedom_on_face(change, node) : wh_node_freedom(change, node, &change->dropped);
+  wh_freedom freedom =
+      dimension == 2 ? freedom_on_face(change, node) : wh_node_freedom(change, node, &change->dropped);
   wh_vec3 start = wh_cells_point(cells, node), best = wh_best_place(change, node, freedom);
   if (!change->curved && wh_distance2(start, best) == 0) return false;
   if (dimension == 2) wh_change_drop_fan(change, node);
   for (int i = 0; i < 4 * change->fresh.count && change->curved; i++)
-    if (change->fresh.at[i / 4].corner[i % 4] != node) wh_ints_add(&change->neighbours, change->fresh.at[i / 4].corner[i % 4]);
+    if (change->fresh.at[i / 4].corner[i % 4] != node)
+      wh_ints_add(&change->neighbours, change->fresh.at[i / 4].corner[i % 4]);
   if (try_place(change, node, best)) return true;
   if (!change->curved) return dimension < 3 && try_place(change, node, wh_lerp(start, best, 0.4));
   wh_vec3 move = wh_bend_step(cells->mesh, &change->fresh, node, -1, freedom);

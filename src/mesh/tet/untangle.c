@@ -1,6 +1,6 @@
 /* The schedule that makes curved cells valid. It bends inner edges first, then tries every operator with the
- * Jacobians in the cost, and only then lets middles leave the model. Straightening is the last resort, and always
- * succeeds where the straight-sided cells are valid. */
+ * Jacobians in the cost, and only then lets middles leave the model. Straightening is the last resort, and
+ * always succeeds where the straight-sided cells are valid. */
 #include "mesh/conform.h"
 #include "mesh/jacobian.h"
 #include "mesh/tet/change.h"
@@ -10,12 +10,21 @@
 static const double WORTH_BENDING = 0.25, WELL_SHAPED = 0.11, BARELY_VALID = 0.02;
 /* How far a middle may leave the model, as a share of its edge: for a good shape, and for a valid one. */
 static const double SLIGHT_REACH = 0.01, FAR_REACH = 0.08;
+/* The cost of a mean ratio of 0.11. */
+static const double WORTH_POLISHING = 130;
 /* An edge is split only if it has this share of the greatest bulge in its cell. */
 static const double WORTH_SPLITTING = 0.3;
 /* A straightened edge keeps this share of its bulge; below the least, it has none. */
 static const double STRAIGHTENING = 0.7, LEAST_BULGE = 1e-7;
 
-enum { BENDING_SWEEPS = 3, MENDING_ROUNDS = 6, REFINING_ROUNDS = 3, EASING_SWEEPS = 4, STRAIGHTENING_SWEEPS = 400 };
+enum {
+  BENDING_SWEEPS = 3,
+  MENDING_ROUNDS = 6,
+  REFINING_ROUNDS = 3,
+  POLISHING_ROUNDS = 4,
+  EASING_SWEEPS = 4,
+  STRAIGHTENING_SWEEPS = 400
+};
 
 typedef struct {
   wh_change change;
@@ -77,7 +86,8 @@ static void bend_all(untangling *job, int sweeps, double ratio, bool on_faces) {
 
 static void mend_all(untangling *job, double goal, int rounds) {
   wh_cells *cells = job->change.cells;
-  for (int round = 0, changes = 1; (changes || round < 3) && round < rounds && list_below(job, goal); round++) {
+  for (int round = 0, changes = 1; (changes || round < 3) && round < rounds && list_below(job, goal);
+       round++) {
     changes = 0;
     for (int i = 0; i < job->poor.count && !wh_interrupted(); i++) {
       int cell = job->poor.at[i];
@@ -114,9 +124,26 @@ static void split_most_curved(wh_change *change, int cell) {
 static void refine_all(untangling *job) {
   for (int round = 0; round < REFINING_ROUNDS && list_below(job, BARELY_VALID); round++) {
     for (int i = 0; i < job->poor.count; i++)
-      if (is_below(job->change.cells, job->poor.at[i], BARELY_VALID)) split_most_curved(&job->change, job->poor.at[i]);
+      if (is_below(job->change.cells, job->poor.at[i], BARELY_VALID))
+        split_most_curved(&job->change, job->poor.at[i]);
     bend_all(job, 1, WELL_SHAPED, true);
     mend_all(job, WELL_SHAPED, MENDING_ROUNDS / 2);
+  }
+}
+
+/* Untangling may have made flat cells, or left ones that can now be mended. */
+static void polish_all(untangling *job) {
+  wh_cells *cells = job->change.cells;
+  for (int round = 0, changes = 1; changes && round < POLISHING_ROUNDS; round++) {
+    int since = cells->pass++;
+    changes = 0;
+    for (int i = 0; i < cells->cells.count && !wh_interrupted(); i++) {
+      const wh_cell *cell = &cells->cells.at[i];
+      if (cell->corner[0] < 0 || cell->cost < WORTH_POLISHING || !wh_cell_was_touched(cells, cell, since))
+        continue;
+      for (int k = 0; k < 4; k++) changes += wh_smooth_node(&job->change, cell->corner[k]);
+      if (cell->cost >= WORTH_POLISHING) changes += wh_mend_cell(&job->change, i, WH_ANY_NODES);
+    }
   }
 }
 
@@ -159,7 +186,8 @@ static void straighten_all(untangling *job) {
       if (!is_below(cells, job->poor.at[i], BARELY_VALID)) continue;
       const int *corner = cells->cells.at[job->poor.at[i]].corner;
       for (int edge = 0; edge < 6; edge++)
-        straighten_edge(cells->mesh, corner[wh_shapes[WH_TET].edge[edge][0]], corner[wh_shapes[WH_TET].edge[edge][1]]);
+        straighten_edge(cells->mesh, corner[wh_shapes[WH_TET].edge[edge][0]],
+                        corner[wh_shapes[WH_TET].edge[edge][1]]);
       for (int k = 0; k < 4; k++) {
         wh_cells_ball(cells, corner[k], &change->ball);
         for (int j = 0; j < change->ball.count; j++) wh_change_appraise(change, change->ball.at[j]);
@@ -181,10 +209,12 @@ static void appraise_boundary_cells(const wh_change *change) {
 wh_status wh_cells_untangle(wh_cells *cells, bool frugal) {
   if (!cells->mesh->middle_of.count) return WH_OK;
   untangling job = {{cells, .curved = true}};
+  cells->pass++;
   appraise_boundary_cells(&job.change);
   bend_all(&job, BENDING_SWEEPS, WORTH_BENDING, false);
   mend_all(&job, WELL_SHAPED, MENDING_ROUNDS);
- refine_all(&job);
+  refine_all(&job);
+  if (!frugal) polish_all(&job);
   if (!frugal) ease_all(&job, WELL_SHAPED, SLIGHT_REACH);
   ease_all(&job, BARELY_VALID, FAR_REACH);
   straighten_all(&job);
