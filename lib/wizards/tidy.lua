@@ -1,5 +1,5 @@
---- Takes out of a mesh's way what is too fine for it, leaving the true surface underneath: small blends, slivers,
---- short edges and needless vertices. It mends sheets too, but never joins two solids.
+--- Takes out of a mesh's way what is too fine for it: slivers, short edges and needless vertices.
+--- It mends sheets too, but never joins two solids.
 return wizard.new {
   name = "tidy",
   about = "slivers, short edges and needless vertices",

@@ -11,8 +11,8 @@ local DENSEST = 25
 --- The error of the estimated shifts that go one way, as a share of their sum.
 local DOUBT = 0.25
 --- The modes that are watched. One within CLOSE times the first frequency could take its place, and is held as
---- tightly; the others may shift LOOSER times as far.
-local MODES, CLOSE, LOOSER = 3, 1.1, 3
+--- tightly; the others may shift LOOSER times as far, and the volume VOLUME_LOOSER times.
+local MODES, CLOSE, LOOSER, VOLUME_LOOSER = 3, 1.1, 3, 1.6
 --- A part with more is too costly to solve in passing. A solve always finishes its first step, however short its time.
 local MOST_FACES, MOST_DOFS, ONE_STEP = 800, 100000, 1e-9
 --- The solver's own first mesh is too coarse on round sections to show where the strain is.
@@ -124,7 +124,8 @@ local function excess(sums, spared)
   local total = 0
   for mode, sum in ipairs(sums) do
     local rise, fall = sum.rise - math.max(spared[mode] or 0, 0), sum.fall - math.min(spared[mode] or 0, 0)
-    total = total + math.max(0, math.abs(rise + fall) + DOUBT * math.sqrt(rise ^ 2 + fall ^ 2) - 1)
+    local doubt = mode > MODES and 0 or DOUBT * math.sqrt(rise ^ 2 + fall ^ 2)
+    total = total + math.max(0, math.abs(rise + fall) + doubt - 1)
   end
   return total
 end
@@ -169,12 +170,17 @@ local function needed_by_modes(part, items, share)
   local solved, frequencies, shifts = pcall(modal_shifts, part)
   if not solved and tostring(frequencies):find "interrupted" then error(frequencies, 0) end
   if not solved then return nil end
+  local drift = 0
+  for _, item in ipairs(items) do drift = drift + item.share end
   for _, item in ipairs(items) do
+    local own = shifts[core.feature_key(item.feature)] or {}
     item.shifts = {}
-    for mode, shift in ipairs(shifts[core.feature_key(item.feature)] or {}) do
+    for mode = 1, MODES do
       local limit = share * frequencies[mode] * (frequencies[mode] <= CLOSE * frequencies[1] and 1 or LOOSER)
-      item.shifts[mode] = shift / limit
+      item.shifts[mode] = (own[mode] or 0) / limit
     end
+    -- The volume is held like one more mode, since the return of a boss undoes what paid for a hole.
+    item.shifts[MODES + 1] = item.share / math.max(1.001 * math.abs(drift), VOLUME_LOOSER * share)
   end
   return take_weightiest(items)
 end
