@@ -50,7 +50,7 @@ static void write_nodes(FILE *stream, const wh_vec3s *places) {
  * elements. */
 static void write_bars(FILE *stream, const wh_listing *listing, const wh_run *run, int index) {
   const int *nodes = wh_run_nodes(listing, run, index);
-  int order = listing->numbering.order, chain[3] = {nodes[0], nodes[order], nodes[1]};
+  int order = listing->numbering.order == 2 ? 2 : 1, chain[3] = {nodes[0], nodes[order], nodes[1]};
   for (int half = 0; half < order; half++) {
     const wh_vec3 *places = listing->numbering.places.at;
     wh_vec3 across = wh_perpendicular(wh_sub(places[chain[half + 1]], places[chain[half]]));

@@ -26,7 +26,7 @@ static bool is_clockwise(const wh_listing *listing, wh_shape shape, int element)
 }
 
 static void write_run(FILE *stream, const wh_listing *listing, const wh_run *run, const wh_problem *problem) {
-  static const int BEAM[] = {0, 2, 1}, TURNED[2][8] = {{0, 2, 1, 5, 4, 3}, {0, 3, 2, 1, 7, 6, 5, 4}};
+  static const int BEAM[8] = {0, 2, 1}, TURNED[2][8] = {{0, 2, 1, 5, 4, 3}, {0, 3, 2, 1, 7, 6, 5, 4}};
   const char *type = element_type(run, listing->numbering.order, problem);
   const int *position =
       run->shape == WH_LINE && listing->numbering.order == 2 ? BEAM : wh_vtk_order(run->shape);
