@@ -48,10 +48,12 @@ static double fitted_rate(int degree, double decay, double slowest, double faste
   return slowest;
 }
 
-static double element_tail(const wh_stage *stage, int element, double decay) {
+static double element_tail(const wh_stage *stage, int element, const wh_local_error *local) {
+  double decay = local->decay;
   int degree = stage->level[WH_FINE]->degrees[element];
   double exponent = stage->facts[element].exponent;
   double fastest = 1 + RATE_PER_DEGREE * (degree - 2), slowest = SLOWEST_RATE;
+  if (local->overstated) slowest = wh_min(fastest, degree / 2.0);
   if (isnan(decay)) fastest = wh_min(fastest, degree - 1);
   if (exponent < WH_LOGARITHMIC) {
     fastest = wh_min(fastest, wh_max(2 * exponent, SLOWEST_SINGULAR_RATE));
@@ -109,13 +111,18 @@ static double rounding_energy(const wh_stage *stage, const wh_track *track, int 
 static void find_decays(const wh_stage *stage, wh_track *track, const double *earlier) {
   const wh_complex *complex = stage->complex;
   double(*sums)[2] = wh_alloc((size_t)complex->cells.count, sizeof *sums);
+  bool *lacks_third = WH_NEW(bool, complex->cells.count);
   for (int pass = 0; pass < 2; pass++)
     for (int element = 0; element < complex->elements.count; element++) {
       wh_local_error *local = &track->local[element];
       local->decay = NAN;
-      if (stage->level[WH_FINE]->degrees[element] - WH_COARSER < complex->least_degree) continue;
       const int *vertices;
       int count = wh_element_vertices(complex, element, &vertices);
+      if (stage->depth <= WH_COARSER ||
+          stage->level[WH_COARSER]->degrees[element] == stage->level[WH_COARSE]->degrees[element]) {
+        for (int k = 0; k < count; k++) lacks_third[vertices[k]] = true;
+        continue;
+      }
       double last = local->change, before = earlier[element];
       for (int k = 0; k < count; k++) {
         double share = 1.0 / (count * wh_lists_count(&complex->around, vertices[k]));
@@ -123,10 +130,12 @@ static void find_decays(const wh_stage *stage, wh_track *track, const double *ea
         sums[vertices[k]][1] += pass ? 0 : earlier[element];
         last += share * sums[vertices[k]][0];
         before += share * sums[vertices[k]][1];
+        local->overstated |= lacks_third[vertices[k]];
       }
       local->decay = before > 0 ? last / before : last > 0;
     }
   free(sums);
+  free(lacks_third);
 }
 
 static wh_status measure_track(wh_stage *stage, wh_track *track) {
@@ -282,7 +291,7 @@ static wh_status extrapolate(const wh_stage *stage, bool recover, wh_track *trac
   const wh_level *fine = stage->level[WH_FINE];
   for (int element = 0; element < stage->complex->elements.count; element++) {
     wh_local_error *local = &track->local[element];
-    local->tail = element_tail(stage, element, local->decay);
+    local->tail = element_tail(stage, element, local);
     if (recover) apply_recovery(stage, track, element);
     if (stage->facts[element].unbounded) continue;
     track->change += local->change;

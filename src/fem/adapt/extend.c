@@ -92,7 +92,7 @@ static double worst_decay(const wh_stage *stage, int element) {
   for (int i = 0; i < stage->track_count; i++) {
     const wh_local_error *local = &stage->tracks[i].local[element];
     double share = local->change / wh_max(stage->tracks[i].change, DBL_MIN);
-    if (share <= largest || isnan(local->decay)) continue;
+    if (share <= largest || isnan(local->decay) || local->overstated) continue;
     largest = share;
     worst = local->decay;
   }

@@ -104,10 +104,11 @@ static void make_dual_loads(const wh_stage *stage, const watch *value, double *c
   }
 }
 
-/* What is still to come from all elements but the holders: their sum, and as much as signs may be wrong. */
+/* What is still to come from the other elements. Those that raise the value and those that lower it converge
+ * at rates of their own, so they are not trusted to cancel; and some signs may yet turn. */
 static double weigh_products(const wh_stage *stage, watch *value) {
   bool hangs = wh_stage_has_cause(stage, WH_SINGULAR_POINT_SUPPORT);
-  double sum = 0, squares = 0;
+  double rising = 0, falling = 0, squares = 0;
   for (int element = 0; element < stage->complex->elements.count; element++) {
     double *product = &value->products[element];
     double tail = stage->tracks[0].local[element].tail;
@@ -115,10 +116,10 @@ static double weigh_products(const wh_stage *stage, watch *value) {
     *product *= is_holder(&value->probe, element) ? wh_monotone_tail(tail) : tail;
     if (hangs && stage->facts[element].unbounded) *product = 0;
     if (wh_field_is_derived(value->query->field) && is_holder(&value->probe, element)) *product = 0;
-    sum += *product;
+    *(*product > 0 ? &rising : &falling) += fabs(*product);
     squares += *product * *product;
   }
-  return fabs(sum) + sqrt(squares);
+  return wh_max(rising, falling) + sqrt(squares) / 2;
 }
 
 static wh_status find_pollution(wh_stage *stage, watch *value, int index, double *const duals[2]) {

@@ -35,10 +35,13 @@ static int *ladder_of(wh_stage *stage, const int *degrees) {
     highest = wh_imax(highest, degrees[element]);
   }
   stage->depth = highest + stage->shown - WH_COARSER >= complex->least_degree ? 3 : 2;
+  /* Elements of the least degree lock, and would swell the earlier difference far beyond themselves. */
+  int lowest_third = complex->least_degree + (highest + stage->shown - WH_COARSER > complex->least_degree);
   int *ladder = WH_NEW(int, (size_t)count *WH_LEVELS);
   for (int level = 0; level < WH_LEVELS; level++)
     for (int element = 0; element < count; element++) {
       int degree = wh_imin(degrees[element] + stage->shown, complex->greatest_degree) - level;
+      if (level == WH_COARSER) degree = wh_imin(degree + 1, wh_imax(degree, lowest_third));
       ladder[level * count + element] = wh_imax(degree, complex->least_degree);
     }
   return ladder;

@@ -16,9 +16,10 @@ enum { WH_FINE, WH_COARSE, WH_COARSER, WH_LEVELS };
 /* What is known of one element's error. All but the ratios are energies. */
 typedef struct {
   double energy;
-  double change; /* of the difference between the fine and the coarse solution */
-  double decay;  /* that over the difference before it, around the element; NAN where that is unknown */
-  double tail;   /* the fine solution's error over `change` */
+  double change;   /* of the difference between the fine and the coarse solution */
+  double decay;    /* that over the difference before it, around the element; NAN where that is unknown */
+  bool overstated; /* `decay` is, since a neighbour has the same degree at both lower levels */
+  double tail;     /* the fine solution's error over `change` */
 } wh_local_error;
 
 /* A solution, or one mode, through the levels. */
