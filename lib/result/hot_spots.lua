@@ -67,6 +67,7 @@ local function true_peaks(result, asked, options)
         position = position - 1
       end
       table.insert(spots, position, spot)
+      if core.details(detail).outcome.interrupted then break end
     end
   end
   return spots

@@ -12,8 +12,8 @@ local solve = require "result.solve"
 local MESH_SHARE = 0.75
 --- The estimates of effects and changes are taken to be good to this factor.
 local SAFETY = 2
---- The coarse rounds' tolerance, for a watched value or the energy norm, and for a frequency.
-local COARSE, COARSE_MODAL = 0.2, 0.03
+--- The degree of a coarse round, which is one step, unless the options give one.
+local COARSE_DEGREE = 3
 --- A feature disturbs the field out to about this many times its size.
 local REACH = 3
 
@@ -217,18 +217,20 @@ end
 local function solve_rounds(case, options)
   local tolerance = options.tolerance or (#options.watched == 0 and options.type ~= "modal" and 0.05 or 0.01)
   local deadline = options.max_seconds and core.now() + options.max_seconds
-  local coarse, before = options.type == "modal" and COARSE_MODAL or COARSE, #case.model:suppressed()
+  local coarse, before = true, #case.model:suppressed()
   while true do
     local any = #case.model:suppressed() > 0
-    local aim = not any and tolerance or math.max(coarse, MESH_SHARE * tolerance)
-    local result = solve.whole(case, round_options(options, aim, deadline))
+    local own = round_options(options, any and MESH_SHARE * tolerance or tolerance, deadline)
+    coarse = coarse and any
+    if coarse then own.tolerance, own.degree, own.method = 1, options.degree or COARSE_DEGREE, "p" end
+    local result = solve.whole(case, own)
     local features = what_matters(result, tolerance)
-    local settled = #features == 0 and aim <= (any and MESH_SHARE or 1) * tolerance
+    local settled = #features == 0 and not coarse
     if settled or core.details(result).outcome.interrupted or (deadline and core.now() > deadline) then
       conclude(result, tolerance, before - #case.model:suppressed(), settled)
       return result
     end
-    if #features > 0 then case.model:restore(features) else coarse = 0 end
+    if #features > 0 then case.model:restore(features) else coarse = false end
   end
 end
 

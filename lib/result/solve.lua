@@ -10,6 +10,10 @@ local query = require "result.query"
 local solve = {}
 
 local BENDING = { plate = true, shell = true, beam = true }
+local THERMAL = { flux = true, heat = true, convection = true, temperature = true, initial = true }
+local MECHANICAL = {
+  pressure = true, traction = true, force = true, moment = true, bearing = true, gravity = true, spin = true,
+}
 
 ---@param case case
 ---@return boolean
@@ -106,6 +110,19 @@ function solve.warn_unless_converged(call, result)
   return result
 end
 
+--- A model's attributes serve all its cases, but a case's own are surely meant for the analysis at hand.
+---@param case case
+---@param analysis string
+local function warn_of_unused(case, analysis)
+  for _, attribute in ipairs(case:attributes()) do
+    local meant = THERMAL[attribute.kind] and "heat" or MECHANICAL[attribute.kind] and "static"
+    if meant and (meant == "heat") ~= (analysis == "heat") then
+      return core.warn("solve: a %s analysis does not use attr.%s of case '%s'; did you mean type = \"%s\"?", analysis,
+        attribute.kind, case.name, meant)
+    end
+  end
+end
+
 ---@param case case
 ---@param given? table
 ---@return result
@@ -114,6 +131,7 @@ function solve.case(case, given)
     core.raise("solve: expected a case, got %s (call it as case:solve)", core.type(case))
   end
   local options = solve.complete("solve", case, core.options("solve", core.analysis(case, given), keys.solve))
+  warn_of_unused(case, options.type)
   local run = options.restore and require("result.restore") or solve.whole
   return solve.warn_unless_converged("solve", run(case, options))
 end

@@ -87,6 +87,7 @@ local function solve_zone(result, zone, inner, options)
     local subject, why = core.cut_subject(result, scaled(zone, nudge), inner)
     local solved, detail = subject ~= nil, why
     if subject then solved, detail = pcall(solve.run, core.details(result).case, subject, options) end
+    if solved and core.details(detail).outcome.interrupted then core.raise "interrupted" end
     if solved then return detail, subject end
     if subject and not tostring(detail):find "mesh" then error(detail, 0) end
     problem = problem or detail
@@ -136,14 +137,16 @@ local function conclude(detail, whole, mismatch, tolerance)
     :format(describe.percent(mismatch))
   outcome.energy.error = outcome.energy.error + 2 * mismatch * outcome.energy.value
   outcome.error, outcome.tolerance = outcome.error + mismatch, tolerance
+  local within = true
   for i, found in ipairs(detail.watched) do
     found = found.singular and found.regular or found
     local allowed = math.max(tolerance * math.abs(found.value), details.options.watched[i].absolute or 0)
-    if outcome.converged and found.error > allowed then
-      outcome.converged = false
-      outcome.ending = "the whole is not accurate enough on the cut; solve it to a finer tolerance, or cut wider"
-    end
+    within = within and found.error <= allowed
   end
+  if outcome.converged and not within then
+    outcome.ending = "the whole is not accurate enough on the cut; solve it to a finer tolerance, or cut wider"
+  end
+  outcome.converged = within and not outcome.unbounded and not outcome.interrupted
 end
 
 --- Tries ever wider cuts, roughly, while the cut takes more than its share of the tolerance. Then the best one is

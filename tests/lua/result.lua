@@ -83,6 +83,28 @@ tap.test("wrong calls are named", function()
   tap.raises(function() result:mode(1) end, "modal")
 end)
 
+tap.test("a load that the analysis cannot use draws a warning", function()
+  local script = tap.write("unused.lua", [[
+    local square = shape.rectangle { size = { 1, 1 } }
+    square:case("warm", {
+      attr.material "steel", attr.section { type = "plane_stress", thickness = 1 },
+      attr.fixed { on = square:edges() }, attr.heat { on = square:faces(), value = 1 },
+    }):solve()]])
+  tap.contains(tap.run(tap.whittle, script), "attr.heat", 'type = "heat"')
+end)
+
+tap.test("the numbers do not depend on the number of threads", function()
+  local script = tap.write("threads.lua", [[
+    local block = shape.box { size = { 60, 20, 10 } }
+    local result = block:case("ring", { attr.material "steel" })
+      :solve { type = "modal", modes = 1, mesh = block:mesh { size = 6 }, method = "p", degree = 3, tolerance = 0.5 }
+    assert(result.dofs > 4000)
+    print(("%a"):format(result.frequencies[1].value))]])
+  local alone, status = tap.run("env", "WHITTLE_THREADS=1", tap.whittle, script)
+  tap.equal(status, 0)
+  tap.equal(tap.run("env", "WHITTLE_THREADS=3", tap.whittle, script), alone)
+end)
+
 tap.test("a multiple turns maxima into minima", function()
   local _, solve = strip()
   local result = solve("both", 3, 1)
