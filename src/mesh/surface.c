@@ -25,6 +25,8 @@ enum {
   ROOMY_SEARCHES = 3, /* tangent faces never leave room, so that search has to end */
   PATIENCE = 3,       /* searches in a row that may find no fewer crossings than the best before them */
   MOST_SEARCHES = 16,
+  HOPELESS_CROSSINGS = 4,     /* deep ones that outlast a round of remedies */
+  WIDESPREAD_CROSSINGS = 100, /* that calm zones have not helped */
   VOLUME_ATTEMPTS = 2,
   MOST_ATTEMPTS = 6,
   PHASES = 8
@@ -86,6 +88,15 @@ static bool any_unchecked(const mesher *in) {
   return false;
 }
 
+/* Whether several crossings are deep; one of those is then put first. */
+static bool is_hopeless(wh_crossings *crossings) {
+  int deep = 0;
+  for (int i = 0; i < crossings->count; i++) {
+    if (crossings->at[i].deep && !deep++) WH_SWAP(crossings->at[0], crossings->at[i]);
+  }
+  return deep >= HOPELESS_CROSSINGS;
+}
+
 /* Refinement parts faces that are apart. Where the crossings only multiply, the faces themselves cross. */
 static wh_status part_crossings(mesher *in) {
   wh_status status = WH_OK;
@@ -96,6 +107,7 @@ static wh_status part_crossings(mesher *in) {
     int found = in->crossings.count;
     stalled = found && fewest && found >= fewest ? stalled + 1 : 0;
     if (!stalled) fewest = found;
+    if (searches && is_hopeless(&in->crossings)) break;
     if (found && (stalled >= PATIENCE + (in->attempt > 0) || searches >= MOST_SEARCHES)) break;
     if (!status) status = settle_faces(in, false);
   }
@@ -145,7 +157,8 @@ static wh_status mesh_faces(mesher *in) {
     in->again = wh_limit_volume_loss(in->faces, in->count, in->lessons.turn);
   if (!status && !in->again) status = part_crossings(in);
   if (!status && in->crossings.count) {
-    learn_calm_zones(in);
+    bool stuck = in->lessons.calm.count && in->crossings.count > WIDESPREAD_CROSSINGS;
+    if (!is_hopeless(&in->crossings) && !stuck) learn_calm_zones(in);
     status = refuse_crossing(&in->crossings.at[0]);
   }
   learn_counts(in);

@@ -14,6 +14,9 @@ static const double SHARED_BLAME = 0.5;
  * zone it may go a share of the radius, up to a share of the diagonal. */
 static const double NUDGE_OF_SIZE = 1e-3, NUDGE_OF_ZONE = 0.2, NUDGE_OF_DIAGONAL = 2e-3;
 
+/* A search gives up nudging after this many have failed: they are costly, and the faces overlap widely. */
+enum { MOST_VAIN_NUDGES = 16 };
+
 /* A pair that crosses, or (with `second` -1) a side of `first` that lacks room. */
 typedef struct {
   int first, second, side;
@@ -26,6 +29,7 @@ typedef struct {
   wh_skin skin;
   findings *found; /* by face */
   bool roomy;
+  int vain_nudges;
 } search;
 
 static const wh_web *web_of(const search *in, const wh_facet *facet) {
@@ -136,6 +140,29 @@ static bool remedy_pair(const search *in, const wh_facet *pair[2], double slack)
   return helped;
 }
 
+/* How far a facet reaches through the plane of another, on the hand where it reaches less. */
+static double depth_through(const wh_facet *facet, const wh_facet *other) {
+  wh_vec3 normal = wh_unit(wh_facet_area(other));
+  double low = 0, high = 0;
+  for (int k = 0; k < 3; k++) {
+    low = wh_min(low, wh_dot(normal, wh_sub(facet->at[k], other->at[0])));
+    high = wh_max(high, wh_dot(normal, wh_sub(facet->at[k], other->at[0])));
+  }
+  return wh_min(-low, high);
+}
+
+static bool is_deep(const search *in, const wh_facet *pair[2]) {
+  double explained = NUDGE_OF_DIAGONAL * in->wires->topology->diagonal;
+  for (int i = 0; i < 2; i++) {
+    double bulge;
+    worst_side(in, pair[i], &bulge);
+    explained += 2 * bulge;
+    if (web_of(in, pair[i])->quality.at[pair[i]->triangle] <= 0) return false;
+  }
+  return pair[0]->work != pair[1]->work &&
+         wh_min(depth_through(pair[0], pair[1]), depth_through(pair[1], pair[0])) > explained;
+}
+
 static void act_on_pair(search *in, const wh_facet *pair[2], wh_crossings *crossings) {
   if (!wh_facets_cross(&in->skin, pair[0], pair[1])) return; /* an earlier nudge has parted them */
   const wh_facet *smaller = pair[wh_facet_extent(pair[1]) < wh_facet_extent(pair[0])];
@@ -145,10 +172,13 @@ static void act_on_pair(search *in, const wh_facet *pair[2], wh_crossings *cross
                         NUDGE_OF_SIZE * wh_size_at(in->wires->sizes, webs[0]->face, place));
   double calm = wh_calm_radius(in->wires->lessons, place, wh_facet_extent(smaller));
   reach = wh_min(wh_max(reach, NUDGE_OF_ZONE * calm), NUDGE_OF_DIAGONAL * in->wires->topology->diagonal);
-  if (!remedy_pair(in, pair, reach / 8) && !wh_nudge_apart(in->wires, &in->skin, pair, reach))
+  if (!remedy_pair(in, pair, reach / 8) &&
+      (in->vain_nudges >= MOST_VAIN_NUDGES || !wh_nudge_apart(in->wires, &in->skin, pair, reach))) {
+    in->vain_nudges++;
     remedy_pair(in, pair, 0);
+  }
   if (wh_facets_cross(&in->skin, pair[0], pair[1]))
-    WH_PUSH(*crossings, (wh_crossing){{webs[0]->face, webs[1]->face}, place});
+    WH_PUSH(*crossings, (wh_crossing){{webs[0]->face, webs[1]->face}, place, is_deep(in, pair)});
 }
 
 wh_status wh_part_crossings(wh_wireframe *wires, wh_face_work *faces, int count, bool roomy,

@@ -8,6 +8,7 @@
 typedef struct {
   int faces[2];
   wh_vec3 place;
+  bool deep; /* they pass through each other further than their curves or a nudge could explain */
 } wh_crossing;
 
 typedef WH_ARRAY(wh_crossing) wh_crossings;

@@ -54,7 +54,8 @@ wh_web wh_web_new(const wh_wireframe *wires, int face) {
   double turn = scale * wires->turn[face] * (wires->options.angle > 0 ? 1.01 : INNER_TURN);
   wh_web web = {
       .wires = wires, .face = face, .flat = kind == WH_FORM_PLANE, .analytic = kind < WH_FORM_SPLINE};
-  web.rough = !web.analytic && (entity->pieces.count > 1 || is_faceted(topology, entity));
+  web.faceted = is_faceted(topology, entity);
+  web.rough = !web.analytic && (entity->pieces.count > 1 || web.faceted);
   web.scale = scale;
   read_boundary(&web, &topology->brep, entity);
   web.largest = scale * wh_sizes_largest(wires->sizes);

@@ -5,8 +5,9 @@
 
 #include "mesh/forecast.h"
 
-/* A stretch gets one more line only when it is this much longer than a whole number of sizes. */
-static const double COUNT_SLACK = 0.25;
+/* A stretch gets one more line only when it is this much longer than a whole number of sizes; thrift adds
+ * the second. */
+static const double COUNT_SLACK = 0.25, THRIFTY_SLACK = 0.2;
 /* How far a curve may be from a line's parabola, over the line's length. */
 static const double SMOOTH_MISFIT = 0.015, ROUGH_MISFIT = 0.05;
 /* A rough edge gets a node where it turns this much within CORNER_REACH sizes, and little more further out.
@@ -59,6 +60,8 @@ static void share_out(const tally *sum, double from, double to, int count, wh_re
     WH_PUSH(*places, interpolate(&sum->total, &sum->along, first + (last - first) * i / count));
   WH_PUSH(*places, to);
 }
+
+static double slack_of(const spacer *in) { return COUNT_SLACK + in->wires->thrift * THRIFTY_SLACK; }
 
 static wh_vec3 point_at(const spacer *in, double along) {
   return wh_track_site(&in->division->track, along).at;
@@ -117,7 +120,7 @@ static bool follow_curve(const spacer *in, wh_reals *places, bool evenly, double
   WH_PUSH(cut, places->at[0]);
   for (int i = 0; i < count; i++) {
     double from = places->at[i], to = places->at[i + 1], lines = lines_to_follow(in, from, to);
-    add_to_tally(&needs, to, wh_max(lines, sizes_between(in, from, to) / (1 + COUNT_SLACK / count)));
+    add_to_tally(&needs, to, wh_max(lines, sizes_between(in, from, to) / (1 + slack_of(in) / count)));
     strays |= lines > 1.02;
     if (lines > 1.02) WH_PUSH(cut, (from + to) / 2);
     WH_PUSH(cut, to);
@@ -137,7 +140,8 @@ static void space_stretch(const spacer *in, double from, double to, int least, w
   double limit = wh_element_limit(&in->wires->options);
   wh_reals own = {0};
   WH_PUSH(own, from);
-  share_out(&in->sizes, from, to, wh_imax(least, (int)ceil(sizes_between(in, from, to) - COUNT_SLACK)), &own);
+  share_out(&in->sizes, from, to, wh_imax(least, (int)ceil(sizes_between(in, from, to) - slack_of(in))),
+            &own);
   for (int round = 0; round < ROUNDS && own.count <= limit; round++)
     if (!follow_curve(in, &own, round < EVENING_ROUNDS, limit)) break;
   for (int i = 1; i < own.count; i++) WH_PUSH(*places, own.at[i]);

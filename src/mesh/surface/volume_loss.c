@@ -8,6 +8,8 @@
 /* Shares of a region's volume: what may be lost or gained, what another attempt aims at, and the estimate
  * below which nothing is integrated. */
 static const double ALLOWED_LOSS = 0.0025, AIMED_LOSS = 0.0015, HARMLESS_ESTIMATE = 0.0004;
+/* Thrift allows this much more of it. */
+static const double THRIFTY_LOSS = 0.6;
 /* A face that causes less than this share of the loss is left alone. */
 static const double NEGLIGIBLE = 0.01;
 /* Each lesson narrows the arcs to this share at most, down to this angle. */
@@ -38,7 +40,8 @@ static account estimate_for(const wh_web *web) {
     wh_vec3 area = area_of(web, side / 3 * 3), from = wh_side_knot(web, side)->at;
     double swell = wh_dot(area, wh_side_bulge(web, side));
     sum.volume += wh_dot(area, wh_sub(from, wh_box_center(web->wires->topology->box))) / 9 + swell / 3;
-    if (web->flat || swell == 0) continue;
+    /* What a composite of different surfaces loses is the detail that it was joined to step over. */
+    if (web->flat || swell == 0 || (web->rough && !web->faceted)) continue;
     double turn = 4 * atan(2 * fabs(swell) /
                            (wh_norm(area) * wh_distance(from, wh_side_knot(web, wh_next_side(side))->at)));
     double loss = fabs(swell) * turn * turn / 120;
@@ -98,7 +101,7 @@ bool wh_limit_volume_loss(const wh_face_work *faces, int count, double *turn) {
   for (int i = 0; i < 2 * count; i++) {
     const account *own = &of_face[i / 2], *whole = &of_region[own->regions[i % 2]];
     /* The faces that gain are narrowed too, or the next attempt would only err the other way. */
-    if (fabs(whole->loss) <= ALLOWED_LOSS * fabs(whole->volume) ||
+    if (fabs(whole->loss) <= (1 + THRIFTY_LOSS * wires->thrift) * ALLOWED_LOSS * fabs(whole->volume) ||
         fabs(own->loss) < NEGLIGIBLE * fabs(whole->loss))
       continue;
     lowered |=

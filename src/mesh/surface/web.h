@@ -40,8 +40,9 @@ typedef struct {
   const wh_wireframe *wires;
   int face;
   bool flat;
-  int scale;           /* 2 where the triangles are to be quartered, else 1 */
-  bool analytic;       /* a plane, cylinder, cone, sphere or torus */
+  int scale;     /* 2 where the triangles are to be quartered, else 1 */
+  bool analytic; /* a plane, cylinder, cone, sphere or torus */
+  bool faceted;
   bool rough;          /* faceted, or a composite of different surfaces: its exact normals may mislead */
   bool plain;          /* one patch with no seam or pole, so that its parameters can be interpolated */
   bool against;        /* on a plain face, du x dv is against the normal */

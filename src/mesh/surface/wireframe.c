@@ -12,6 +12,11 @@ static const double LOOSENESS = 1.2;
 static const double LONE_LOOSENESS = 1.5;
 /* Sizes grow this much faster from details than from the sizes that were asked for. */
 static const double STEEPNESS = 1.2;
+/* Between these shares of the diagonal a solid's size turns from one that resolves it into one that only
+ * outlines it. Its details then set the count, so both loosenesses and the steepness rise to these multiples.
+ */
+static const double RESOLVING_SIZE = 0.06, OUTLINING_SIZE = 0.09, THRIFTY_LOOSENESS = 1.5,
+                    THRIFTY_STEEPNESS = 2.1;
 /* No detail spreads a size below this share of the one that is asked for. */
 static const double FINEST_GRADING = 0.02;
 /* Lines are not cut for their shape below this share of the diagonal, or this many times their ends' gaps. */
@@ -188,7 +193,9 @@ static wh_status space_edge(void *context, int index, int thread) {
 
 static void spread_from_lines(wh_wireframe *wires, int edge, const wh_reals *places) {
   const wh_division *division = &wires->divisions[edge];
-  double looseness = division->frozen ? 1 : LOOSENESS + LONE_LOOSENESS / (places->count - 1);
+  double looseness = division->frozen ? 1
+                                      : (LOOSENESS + LONE_LOOSENESS / (places->count - 1)) *
+                                            (1 + wires->thrift * (THRIFTY_LOOSENESS - 1));
   for (int i = 0; i + 1 < places->count; i++) {
     double length = places->at[i + 1] - places->at[i];
     wh_vec3 middle = wh_track_site(&division->track, places->at[i] + length / 2).at;
@@ -249,24 +256,39 @@ static wh_status divide_edges(builder *in) {
   return status;
 }
 
+/* Whoever controls sizes wants them smooth, and the solver has a gradient of its own. */
+static double thrift_of(const wh_problem *problem, const wh_mesh_options *options, const wh_sizes *sizes) {
+  for (int i = 0; i < problem->attributes.count; i++) {
+    wh_attr_kind kind = problem->attributes.at[i].attribute->kind;
+    if (kind == WH_ATTR_SIZE || kind == WH_ATTR_DIVISIONS) return 0;
+  }
+  if (options->for_solver || !problem->topology->all[WH_REGION].count) return 0;
+  return wh_clamp((wh_sizes_largest(sizes) / problem->topology->diagonal - RESOLVING_SIZE) /
+                      (OUTLINING_SIZE - RESOLVING_SIZE),
+                  0, 1);
+}
+
 wh_status wh_wireframe_build(const wh_problem *problem, const wh_mesh_options *options, const wh_sizes *sizes,
                              const wh_layout *layout, const wh_lessons *lessons, wh_wireframe *wires) {
   const wh_topology *topology = problem->topology;
   int entities = topology->entities.count;
-  *wires = (wh_wireframe){.problem = problem,
-                          .topology = topology,
-                          .options = *options,
-                          .sizes = sizes,
-                          .layout = layout,
-                          .lessons = lessons,
-                          .steps = WH_NEW(wh_reals, layout->grids.count),
-                          .grading = {.gradient = wh_sizes_gradient(sizes) * STEEPNESS},
-                          .node_of = WH_NEW(int, entities),
-                          .divisions = WH_NEW(wh_division, entities),
-                          .turn = WH_NEW(double, entities),
+  double thrift = thrift_of(problem, options, sizes);
+  *wires = (wh_wireframe){
+      .problem = problem,
+      .topology = topology,
+      .options = *options,
+      .sizes = sizes,
+      .layout = layout,
+      .lessons = lessons,
+      .steps = WH_NEW(wh_reals, layout->grids.count),
+      .thrift = thrift,
+      .grading = {.gradient = wh_sizes_gradient(sizes) * STEEPNESS * (1 + thrift * (THRIFTY_STEEPNESS - 1))},
+      .node_of = WH_NEW(int, entities),
+      .divisions = WH_NEW(wh_division, entities),
+      .turn = WH_NEW(double, entities),
 
-                          .leg_of = WH_NEW(int, topology->brep.segments.count),
-                          .along_of = WH_NEW(double, topology->brep.points.count)};
+      .leg_of = WH_NEW(int, topology->brep.segments.count),
+      .along_of = WH_NEW(double, topology->brep.points.count)};
   for (int i = 0; i < topology->brep.segments.count; i++) wires->leg_of[i] = -1;
   add_vertex_nodes(wires);
   take_limits_from_faces(wires);

@@ -37,6 +37,7 @@ typedef struct {
   const wh_sizes *sizes;
   const wh_layout *layout;
   const wh_lessons *lessons;
+  double thrift;     /* from 0 to 1: how far the number of elements counts for more than their mean quality */
   wh_spread grading; /* the sizes that short lines ask for around them */
   wh_nodes nodes;
   int revision;
