@@ -22,6 +22,7 @@ typedef struct {
   const wh_topology *solid;
   wh_walls found;
   double thickest;
+  bool is_one_wall;
 } midsurface;
 
 /* The form of the middle of a wall that lies on one plane or cylinder. Says whether it does. */
@@ -101,7 +102,7 @@ static wh_status wide_sheet(const wh_form *middle, wh_box box, wh_body **sheet) 
 static wh_status sheet_of(const midsurface *work, const wh_body *material, const wh_wall *wall,
                           wh_body **sheet) {
   wh_form middle;
-  if (work->found.walls.count == 1 || !middle_form(work->solid, wall, &middle))
+  if (work->is_one_wall || !middle_form(work->solid, wall, &middle))
     return wh_faces_offset(work->solid, &wall->sides[0], wall->thickness / 2, sheet);
   wh_body *wide = NULL;
   wh_made inside = {0};
@@ -112,6 +113,31 @@ static wh_status sheet_of(const midsurface *work, const wh_body *material, const
   wh_made_free(&inside);
   wh_release(wide);
   return status;
+}
+
+/* Walls on one middle, such as the arms of a cross, are grown as one. */
+static void unite_walls(midsurface *work) {
+  const wh_topology *solid = work->solid;
+  wh_wall *walls = work->found.walls.at;
+  int kept = 0;
+  for (int w = 0; w < work->found.walls.count; w++) {
+    wh_form own, other;
+    int twin = middle_form(solid, &walls[w], &own) ? 0 : kept;
+    while (twin < kept &&
+           !(fabs(walls[twin].thickness - walls[w].thickness) <= solid->tolerance &&
+             middle_form(solid, &walls[twin], &other) &&
+             wh_forms_match(&own, &other, wh_box_center(solid->box), solid->diagonal, solid->tolerance)))
+      twin++;
+    if (twin == kept)
+      walls[kept++] = walls[w];
+    else
+      for (int side = 0; side < 2; side++) {
+        wh_ints_append(&walls[twin].sides[1], &walls[w].sides[side]);
+        WH_FREE(walls[w].sides[side]);
+      }
+  }
+  work->is_one_wall = work->found.walls.count == 1;
+  work->found.walls.count = kept;
 }
 
 static wh_status cut_sheets(const midsurface *work, wh_made *cut) {
@@ -290,6 +316,7 @@ wh_status wh_midsurface(const wh_state *solid, wh_model **sheets) {
   for (int w = 0; w < work.found.walls.count; w++)
     work.thickest = wh_max(work.thickest, work.found.walls.at[w].thickness);
   wh_made cut = {0};
+  if (!status) unite_walls(&work);
   if (!status) status = cut_sheets(&work, &cut);
   if (!status) status = keep_supported(&work, cut.body);
   if (!status) {

@@ -93,6 +93,10 @@ static int collapse(lua_State *L) {
   if (edit->entities.count > 1)
     wh_lua_raise(L, "collapse: takes one entity, but the selection has %d", edit->entities.count);
   int id = edit->entities.at[0], to = read_destination(L, "collapse", model, edit);
+  const int *held = wh_lua_test(L, 2, "entity");
+  if (held && topology->entities.at[*held].type > topology->entities.at[id].type && !to &&
+      !edit->points.count)
+    return return_entity(L, model, id); /* it has already collapsed, with a neighbour */
   bool is_edge = topology->entities.at[id].type == WH_EDGE;
   if (is_edge && !to && !edit->points.count) WH_PUSH(edit->points, wh_edge_at(topology, id, 0.5, NULL).at);
   if (edit->points.count) {

@@ -2,6 +2,8 @@
 #include "model/draft_parts.h"
 #include "model/state.h"
 
+#include <float.h>
+
 static void clear_source(void *object) {
   wh_source *source = object;
   free(source->path);
@@ -93,10 +95,27 @@ static wh_status move_geometry(const wh_state *state, const wh_transform *transf
   return status;
 }
 
+/* Coordinates must keep a thousand steps of rounding within the tolerance, and the size stay in the range, in
+ * mm, that the kernel resolves. */
+static wh_status check_reach(const wh_topology *topology, const wh_transform *transform) {
+  const double smallest = 1e-6, largest = 1e12, rounding = 1e3 * DBL_EPSILON;
+  double scale = wh_transform_scale(transform), size = scale * topology->diagonal;
+  if (topology->box.low.x > topology->box.high.x) return WH_OK;
+  double distance = wh_norm(wh_transform_point(transform, wh_box_center(topology->box)));
+  if (size > 0 && (size < smallest || size > largest))
+    return wh_fail(WH_INVALID, "the model would be %.3g mm across, outside the range from %g to %g", size,
+                   smallest, largest);
+  if (distance * rounding <= scale * topology->tolerance) return WH_OK;
+  return wh_fail(WH_INVALID,
+                 "the model would be %.3g mm from the origin, too far for its size of %.3g mm to be resolved",
+                 distance, size);
+}
+
 wh_status wh_model_transformed(const wh_model *model, const wh_transform *transform, wh_model **moved) {
   const wh_state *state = wh_model_state(model);
   wh_state *copy = wh_state_new();
-  wh_status status = move_geometry(state, transform, copy);
+  wh_status status = check_reach(state->topology, transform);
+  if (!status) status = move_geometry(state, transform, copy);
   /* The file's unit and tolerance no longer describe a part that is scaled. */
   if (fabs(wh_transform_scale(transform) - 1) < 1e-12) copy->source = wh_retain(state->source);
   for (int i = 0; i < state->names.count; i++) WH_PUSH(copy->names, wh_retain(state->names.at[i]));

@@ -56,6 +56,11 @@ tap.test("measures and centres of analytic shapes are exact, however they lie", 
   tap.near(shape.ellipse { radii = { 2, 1 } }:length(), 9.688448220547675, 1e-10)
 end)
 
+tap.test("a transform that would lose the part in rounding is refused", function()
+  tap.raises(function() drilled():translate { 1e18, 0, 0 } end, "too far")
+  tap.raises(function() drilled():scale(1e-9) end, "outside the range")
+end)
+
 tap.test("bounds are tight on curved faces", function()
   local low, high = shape.torus { axis = { 0, 1, 1 }, major_radius = 5, radius = 1 }:bounds()
   same_point(high, { 6, 1 + 5 / math.sqrt(2), 1 + 5 / math.sqrt(2) })

@@ -58,6 +58,24 @@ tap.test("round faces are split across their seams and through their poles", fun
   assert(ball:check())
 end)
 
+tap.test("a flat face of facets is split inside its rim", function()
+  block():write(tap.path "block.stl")
+  local part = import(tap.path "block.stl", { unit = "mm" })
+  local parts = part:split(part:faces { z = 20 }, shape.disk { center = { 20, 15, 20 }, radius = 5 })
+  tap.near(math.min(parts[1]:area(), parts[2]:area()), 25 * pi, 1e-9)
+  tap.near(part:mesh { size = 15 }:stats().measure, 30000, 1e-9)
+  tap.raises(function() part:split(part:faces { z = 0 }, line({ 1.234, -1 }, { 1.234, 31 })) end, "rim of facets")
+end)
+
+tap.test("a split keeps its names through a mirror and the restoring of a hole under it", function()
+  local part = block() - shape.cylinder { base = { 20, 15 }, axis = { 0, 0, 20 }, radius = 1 }
+  part:suppress(find.holes(part))
+  part:split(part:faces { z = 20 }, line({ 20, 0, 20 }, { 20, 30, 20 })):faces { x = { 0, 20 } }:name "left"
+  part = part:mirror { 1, 0, 0 }
+  part:restore(part:suppressed()[1])
+  tap.near(part:faces { name = "left" }:area(), 600 - pi / 2, 1e-9)
+end)
+
 tap.test("a split that parts nothing is refused, and changes nothing", function()
   local part = block()
   tap.raises(function() part:split(part:faces { z = 20 }, line({ 5, 5, 20 }, { 9, 9, 20 })) end, "not parted")

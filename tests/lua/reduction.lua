@@ -21,6 +21,7 @@ tap.test("an angle and a channel keep every wall, joined at the corners", functi
   tap.equal(#tray:faces(), 5)
   tap.near(tray:area(), 59 * 39 + 2 * (59 + 39) * 19.5, 1e-9)
   tap.equal(tray:faces()[1].origin, "midsurface")
+  tap.equal(#(box({ 0, -20, -1 }, { 99, 40, 2 }) + box({ 0, -1, -20 }, { 99, 2, 40 })):midsurface():faces(), 4)
 end)
 
 tap.test("a tube stands on its flange", function()

@@ -1,6 +1,7 @@
 #include "model/imprint/engrave.h"
 
 #include "base/map.h"
+#include "kernel/rings.h"
 #include "model/imprint/crossing.h"
 #include "model/imprint/retrace.h"
 #include "model/operators/common.h"
@@ -203,18 +204,61 @@ static wh_status engrave_patch(wh_engraving *work, int index) {
   return status || brep->segments.count == before ? status : wh_draft_retrace(work->draft, index);
 }
 
+/* Puts a true plane in the place of flat facets, so that the patch has parameters to be cut in. */
+static wh_status flatten(wh_draft *draft, int index) {
+  const wh_brep *brep = wh_draft_brep(draft);
+  wh_patch *patch = wh_draft_patch(draft, index);
+  wh_form form = *wh_surface_form(patch->surface);
+  if (form.kind != WH_FORM_PLANE)
+    return wh_draft_refuse(
+        draft, patch->owner,
+        "is made of curved facets, which cannot be cut; use a whole face, or the part's STEP file");
+  wh_vec3 normal =
+      wh_surface_normal(patch->surface, wh_surface_closest(patch->surface, form.frame.origin, NULL));
+  if (wh_dot(normal, form.frame.axis[2]) < 0) {
+    WH_SWAP(form.frame.axis[0], form.frame.axis[1]);
+    form.frame.axis[2] = wh_scale(form.frame.axis[2], -1);
+  }
+  wh_release(patch->surface);
+  patch->surface = wh_surface_from_form(&form);
+  wh_status status = WH_OK;
+  WH_EACH_TRIM(trim, patch) {
+    const wh_segment *segment = &brep->segments.at[trim->segment];
+    if (!status)
+      status = wh_pcurve_project(segment->curve, segment->t[0], segment->t[1], patch->surface, NULL,
+                                 &trim->pcurve);
+  }
+  if (!status) wh_patch_order_rings(brep, patch);
+  return status;
+}
+
+/* The rim of facets can part only at one of their vertices. */
+static wh_status check_faceted_rims(wh_draft *draft, int face, int first_new) {
+  const wh_brep *brep = wh_draft_brep(draft);
+  wh_ints users = {0};
+  for (int s = first_new; s < brep->segments.count; s++)
+    if (brep->segments.at[s].t[0] != round(brep->segments.at[s].t[0]))
+      wh_draft_segment_patches(draft, s, &users);
+  bool cut = false;
+  for (int i = 0; i < users.count; i++)
+    cut |= wh_surface_facets(brep->patches.at[users.at[i]].surface) != NULL;
+  WH_FREE(users);
+  return cut ? wh_draft_refuse(draft, face,
+                               "has a rim of facets, which cannot be cut; keep the geometry inside the face")
+             : WH_OK;
+}
+
 wh_status wh_engrave_face(wh_engraving *work, int face) {
   wh_ints patches = {0};
   wh_draft_pieces(work->draft, face, 2, &patches);
   wh_status status = WH_OK;
+  int first_new = wh_draft_brep(work->draft)->segments.count;
   for (int i = 0; !status && i < patches.count; i++) {
     if (wh_surface_facets(wh_draft_brep(work->draft)->patches.at[patches.at[i]].surface))
-      status = wh_draft_refuse(
-          work->draft, face,
-          "is made of facets, which cannot be cut; use a whole face, or the part's STEP file");
-    else
-      status = engrave_patch(work, patches.at[i]);
+      status = flatten(work->draft, patches.at[i]);
+    if (!status) status = engrave_patch(work, patches.at[i]);
   }
+  if (!status) status = check_faceted_rims(work->draft, face, first_new);
   WH_FREE(patches);
   return status;
 }
