@@ -13,6 +13,10 @@ local LOCAL_COST = { 500, 2000, 15000 }
 --- Features whose effect is below this, and whose stress is below the peak, are not worth a local solve.
 local SLIGHT_EFFECT = 1e-3
 
+---@param value number
+---@return string
+local function three_digits(value) return ("%g"):format(tonumber(("%.3g"):format(value)) or value) end
+
 ---@param row table
 ---@return number
 function assess.doubt(row) return row.solved and DOUBT.solved or row.cavity and DOUBT.cavity or DOUBT.blend end
@@ -134,9 +138,9 @@ function assess.warn_of_peaks(result, asked, found)
   end
   if not highest then return end
   details.warned = true
-  core.warn("this peak leaves out %d suppressed feature%s likely to see more, up to about %.3g MPa in the %s at %s: "
+  core.warn("this peak leaves out %d suppressed feature%s likely to see more, up to about %s MPa in the %s at %s: "
     .. "see :assess(), :hot_spots() and solve { restore = true }", count, count == 1 and " that is" or "s that are",
-    highest.stress, highest.feature.kind, highest.position)
+    three_digits(highest.stress), highest.feature.kind, highest.position)
 end
 
 ---@param rows assessed_feature[]
@@ -148,7 +152,7 @@ local function assessment_text(rows)
     local line = { row.feature.kind, row.feature.size, tostring(row.feature.position), describe.percent(row.effect) }
     local function add(header, text) headers[#line + 1], line[#line + 1] = header, text end
     if row.stress then
-      add("peak MPa", row.singular and "singular" or (row.solved and "%.4g" or "about %.3g"):format(row.stress))
+      add("peak MPa", row.singular and "singular" or (row.solved and "" or "about ") .. three_digits(row.stress))
     end
     if row.temperature then add("temperature", ("±%.2g"):format(row.temperature)) end
     for k, shift in ipairs(row.watched) do add("watched " .. k, shift == shift and ("%+.2g"):format(shift) or "?") end

@@ -15,6 +15,7 @@ local function with_bar(value, bar)
   local step = 10.0 ^ last
   local shown = math.floor(value / step + 0.5) * step + 0.0
   bar = math.ceil((bar + math.abs(shown - value)) / step - 1e-3) * step
+  if shown == 0 then return ("0 ± %.2g"):format(bar) end
   local first = math.floor(math.log(math.max(math.abs(shown), bar), 10))
   if first < -4 or first > 7 then return ("%." .. math.max(first - last, 0) .. "e ± %.1e"):format(shown, bar) end
   local decimals = "%." .. math.max(-last, 0) .. "f"

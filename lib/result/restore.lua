@@ -12,7 +12,7 @@ local solve = require "result.solve"
 local MESH_SHARE = 0.75
 --- The estimates of effects and changes are taken to be good to this factor.
 local SAFETY = 2
---- The degree of a coarse round, which is one step, unless the options give one.
+--- The degree of a coarse round, unless the options give one. It watches nothing, and so takes one step.
 local COARSE_DEGREE = 3
 --- A feature disturbs the field out to about this many times its size.
 local REACH = 3
@@ -222,7 +222,9 @@ local function solve_rounds(case, options)
     local any = #case.model:suppressed() > 0
     local own = round_options(options, any and MESH_SHARE * tolerance or tolerance, deadline)
     coarse = coarse and any
-    if coarse then own.tolerance, own.degree, own.method = 1, options.degree or COARSE_DEGREE, "p" end
+    if coarse then
+      own.tolerance, own.degree, own.method, own.queries = 1, options.degree or COARSE_DEGREE, "p", {}
+    end
     local result = solve.whole(case, own)
     local features = what_matters(result, tolerance)
     local settled = #features == 0 and not coarse
