@@ -73,6 +73,13 @@ static void curved_tetrahedra_hold_a_linear_field(void) {
     if (degree % 2) last = error;
   }
   CHECK(last < 1e-4);
+  for (int element = 0; element < test.complex->elements.count; element++) {
+    int cell = test.complex->elements.at[element].cell;
+    wh_vec3 outside = wh_v3(0.3, 0.3, -1e-5);
+    wh_mapped mapped = wh_map_at(test.space, cell, outside);
+    wh_vec3 nearest = wh_map_at(test.space, cell, wh_map_nearest(test.space, cell, outside)).at;
+    CHECK_NEAR(wh_distance(nearest, mapped.at) * wh_norm(mapped.dual[2]), 1e-5, 1e-8);
+  }
   rig_free(&test);
 }
 

@@ -29,8 +29,8 @@ static int find_solid(const gluing *glue, wh_vec3 point, double reach, wh_vec3 *
     int cell = complex->elements.at[near.at[i]].cell;
     wh_vec3 at;
     wh_map_invert(glue->space, cell, point, &at);
-    double distance = wh_distance(
-        point, wh_map_at(glue->space, cell, wh_reference_clamp(complex->cells.at[cell].shape, at)).at);
+    double distance =
+        wh_distance(point, wh_map_at(glue->space, cell, wh_map_nearest(glue->space, cell, at)).at);
     if (!(distance < reach)) continue;
     reach = distance;
     best = near.at[i];

@@ -70,6 +70,41 @@ double wh_map_invert(const wh_space *space, int cell, wh_vec3 point, wh_vec3 *re
   }
 }
 
+/* Takes the map as linear, and tries each side; in a solid, each triangle of its faces. */
+wh_vec3 wh_map_nearest(const wh_space *space, int cell, wh_vec3 reference) {
+  wh_shape shape = space->complex->cells.at[cell].shape;
+  const wh_shape_info *info = &wh_shapes[shape];
+  wh_vec3 best = wh_reference_clamp(shape, reference), corners[8] = {0}, origin = wh_v3(0, 0, 0);
+  if (info->dimension == 1 || !(wh_reference_excess(shape, reference) > 0)) return best;
+  wh_mapped mapped = wh_map_at(space, cell, best);
+  for (int i = 0; i < info->corners; i++)
+    for (int k = 0; k < 3; k++)
+      corners[i] =
+          wh_step(corners[i], mapped.tangent[k], wh_reference_corner(shape, i).at[k] - reference.at[k]);
+  double least = INFINITY;
+  for (int side = 0; side < (info->dimension == 2 ? info->edges : 2 * info->faces); side++) {
+    const int *ring = info->dimension == 2 ? info->edge[side] : info->face[side / 2];
+    int own[3] = {ring[0], ring[1], ring[1]};
+    double weights[3] = {0};
+    if (info->dimension == 2) {
+      weights[1] = wh_closest_on_segment(origin, corners[own[0]], corners[own[1]]);
+      weights[0] = 1 - weights[1];
+    } else {
+      memcpy(own + 1, ring + 1 + side % 2, 2 * sizeof *own);
+      if (own[2] < 0) continue;
+      wh_closest_on_triangle(origin, (wh_vec3[]){corners[own[0]], corners[own[1]], corners[own[2]]}, weights);
+    }
+    wh_vec3 offset = origin, candidate = origin;
+    for (int i = 0; i < 3; i++) {
+      offset = wh_step(offset, corners[own[i]], weights[i]);
+      candidate = wh_step(candidate, wh_reference_corner(shape, own[i]), weights[i]);
+    }
+    if (wh_norm2(offset) < least) best = candidate;
+    least = wh_min(least, wh_norm2(offset));
+  }
+  return best;
+}
+
 static wh_vec3 corner_of(const wh_space *space, int cell, int corner) {
   return space->map[space->first_map[wh_cell_parts(space->complex, cell)[corner]]];
 }

@@ -17,6 +17,9 @@ wh_mapped wh_map_at(const wh_space *space, int cell, wh_vec3 reference);
 /* Finds by Newton's method the reference point whose image is closest to `point`, which may lie a little
  * outside the reference cell; returns the distance left. */
 double wh_map_invert(const wh_space *space, int cell, wh_vec3 point, wh_vec3 *reference);
+/* The reference point inside the cell that is nearest in space to one a little outside. In a slender element
+ * it is far nearer than what wh_reference_clamp gives. */
+wh_vec3 wh_map_nearest(const wh_space *space, int cell, wh_vec3 reference);
 /* Whether the map is affine. */
 bool wh_map_is_straight(const wh_space *space, int cell);
 /* A box that holds the whole cell. */
