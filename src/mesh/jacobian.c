@@ -219,7 +219,7 @@ static void differentiate(const wh_bernstein *tables, const wh_vec3 *places,
   for (int i = 0; i < count_terms(dimension, tables->order - 1); i++) {
     int exponents[4];
     get_exponents(tables->terms[i], tables->order - 1, exponents);
-    for (int k = 1; k <= dimension; k++) {
+    for (int k = 1; k <= (dimension == 2 ? 2 : 3); k++) {
       wh_vec3 along = map[product_position(dimension, tables->terms[i], coordinate(k))];
       legs[k - 1][i] = wh_step(wh_scale(along, exponents[k] + 1), map[i], -(exponents[0] + 1));
     }

@@ -125,7 +125,7 @@ void wh_cells_ball(wh_cells *cells, int node, wh_ints *found) {
     int index = found->at[i], count = found->count;
     for (int side = 0; side < 4; side++) { /* without branches, which no processor could predict here */
       int across = all[index].across[side];
-      int next = (all[index].corner[side] == node) | (across < 0) ? index : across / 4;
+      int barred = (all[index].corner[side] == node) + (across < 0), next = barred ? index : across / 4;
       found->at[count] = next;
       count += all[next].mark != stamp;
       all[next].mark = stamp;
@@ -141,7 +141,7 @@ int wh_cells_find(const wh_cells *cells, const wh_ints *ball, int node) {
 }
 
 /* The corner k for which (i, j, k, the fourth) is an even permutation. */
-static const int THIRD[4][4] = {{-1, 2, 3, 1}, {3, -1, 0, 2}, {1, 3, -1, 0}, {2, 0, 1, -1}};
+static const int THIRD[4][4] = {{0, 2, 3, 1}, {3, 0, 0, 2}, {1, 3, 0, 0}, {2, 0, 1, 0}};
 
 static void note_wall(wh_shell *shell, int place) {
   if (shell->walls < 2) shell->wall[shell->walls] = place;
@@ -155,8 +155,8 @@ static bool walk_shell(const wh_cells *cells, int start, int a, int b, float mos
   shell->count = shell->walls = 0;
   for (int index = start; shell->count < WH_LARGEST_SHELL;) {
     const wh_cell *cell = &cells->cells.at[index];
-    if (cell->cost > most) return false;
     int i = wh_corner_index(cell->corner, a), j = wh_corner_index(cell->corner, b);
+    if (cell->cost > most || i < 0 || i > 3 || j < 0 || j > 3 || i == j) return false;
     int behind = THIRD[i][j], ahead = THIRD[j][i];
     if (wh_cell_is_wall(cell, ahead)) note_wall(shell, shell->count);
     shell->ring[shell->count] = cell->corner[behind];
