@@ -3,6 +3,8 @@
 local VOLUME_SHARE, FREQUENCY_SHARE = 0.024, 0.015
 --- A trial mesh with an element below POOR counts as POOR_COST times as large.
 local POOR, POOR_COST, MOST_ELEMENTS = 0.1, 3, 100000
+--- Further trials take too long on a mesh with more elements, or twice as many if it is poor.
+local WORTH_RETRYING = 2000
 
 --- Holes, bosses, pockets and blends go first, with real geometry, for as long as one opens the way for another.
 ---@param part model
@@ -39,7 +41,7 @@ local function best_tidy_size(part, fine)
     local cost = stats and stats.elements * (poor and POOR_COST or 1) or math.huge
     if cost < least then best, least = factor > 0 and factor * fine or nil, cost end
     tried[gone], tried.well = true, tried.well or (stats and not poor)
-    if step >= 2 and tried.well then break end
+    if (step >= 2 and tried.well) or (stats and stats.elements > (poor and 2 or 1) * WORTH_RETRYING) then break end
   end
   return best
 end
