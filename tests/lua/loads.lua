@@ -69,6 +69,8 @@ tap.test("what is missing or cannot be carried is named", function()
   refused(block, { light, held, attr.moment { on = block:vertices { near = { 5, 5, 5 } }, value = { 1, 0, 0 } } }, {},
     "lever")
   refused(block, { alloy, attr.flux { on = block:faces(), value = 1 } }, { type = "heat" }, "temperature")
+  refused(block, { alloy, attr.convection { on = block:faces(), h = 0, ambient = 9 } }, { type = "heat" },
+    "nothing sets")
   local edge = attr.fixed { on = wall:edges { x = 0 } }
   refused(wall, { light, edge }, {}, "section")
   refused(wall, { light, sheet, edge, attr.force { on = wall:edges { x = 5 }, value = { 0, 0, 1 } } }, {}, "along z")

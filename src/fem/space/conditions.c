@@ -222,6 +222,8 @@ static wh_status hold_entity(placement *on) {
     hold_all(on, WH_RX, WH_KEYS);
     return WH_OK;
   default:
+    if (kind == WH_ATTR_CONVECTION && wh_attribute_number(on->model.attribute, WH_KEY_H, 1) == 0)
+      return WH_OK;
     hold(on, WH_TEMPERATURE, WH_AIM_FIXED, axis_vector(0),
          kind == WH_ATTR_CONVECTION ? WH_KEY_H : WH_KEY_VALUE);
     return WH_OK;
