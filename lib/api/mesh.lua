@@ -22,7 +22,11 @@ end
 
 ---@param node mesh_node
 ---@return string
-core.methods("mesh_node").__tostring = function(node) return core.methods("point").__tostring(node) end
+core.methods("mesh_node").__tostring = function(node)
+  local point = { node[1], node[2], node[3] }
+  core.set_class(point, "point")
+  return tostring(point)
+end
 
 ---@param part mesh_part
 ---@return string

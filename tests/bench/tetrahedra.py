@@ -12,7 +12,8 @@ import tempfile
 import time
 
 WHITTLE = os.environ.get("WHITTLE", "build/whittle")
-BLOCK = "shape.box { size = { 100, 100, 100 } } - shape.cylinder { base = { 50, 50 }, axis = { 0, 0, 100 }, radius = 20 }"
+BLOCK = """shape.box { size = { 100, 100, 100 } }
+  - shape.cylinder { base = { 50, 50 }, axis = { 0, 0, 100 }, radius = 20 }"""
 MOST_PARTS = 12
 
 GMSH = """

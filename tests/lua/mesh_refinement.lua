@@ -79,6 +79,7 @@ tap.test("every node, edge and face is classified on exactly one entity", functi
   tap.equal(#mesh:on(can:regions(), { closure = true }).nodes, nodes)
   tap.equal(#mesh:on(can:regions()).elements[1], 10)
   tap.contains(mesh:on(can:vertices()), "8 nodes")
+  tap.equal(tostring(mesh:on(can:vertices { x = 20, y = 0, z = 10 }).nodes[1]), "(20, 0, 10)")
   tap.equal(can:classify(mesh:on(can:faces()).nodes[1]), "boundary")
   tap.raises(function() mesh:on(shape.box { size = { 1, 1, 1 } }:faces()) end, "mesh:on")
 end)

@@ -51,8 +51,13 @@ tap.test("a wall far thinner than its elements' bulges keeps its volume", functi
   sound(cylinder(20, 30) - cylinder(19.7, 30):rotate { axis = { 0, 0, 1 }, angle = 17 }, 25, 0.005)
 end)
 
+-- A bound on the angle, even an idle one, forbids every change to a curved face but refining it.
 tap.test("improving the elements does not flatten a cone", function()
-  sound(shape.polygon { { 0, 0 }, { 10, 0 }, { 0, 25 } }:revolve { axis = { 0, 1, 0 }, angle = 360 }, 100, 0.005)
+  local cone = shape.polygon { { 0, 0 }, { 10, 0 }, { 0, 25 } }:revolve { axis = { 0, 1, 0 }, angle = 360 }
+  for _, size in ipairs { 100, 10 } do
+    local unchanged = cone:mesh { size = size, order = 2, angle = 89 }:stats()
+    tap.near(sound(cone, size, 0.01).measure, unchanged.measure, 0.002)
+  end
 end)
 
 tap.test("a void stays empty, and a solid inside it is filled", function()
