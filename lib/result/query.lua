@@ -206,7 +206,10 @@ end
 ---@param entities? any
 ---@param options? table
 ---@return estimate
-function query.extreme(kind, result, field, entities, options)
+function query.extreme(kind, result, field, entities, options, ...)
+  if core.type(result) ~= "result" or select("#", ...) > 0 then
+    core.raise("%s: call it as result:%s(field, entities, options)", kind, kind)
+  end
   local details = core.details(result)
   if core.type(entities) == "table" and entities[1] == nil and next(entities) and not options then
     entities, options = nil, entities

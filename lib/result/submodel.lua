@@ -106,18 +106,22 @@ local function one_step(result, options)
     queries = {}, max_seconds = options.max_seconds }
 end
 
---- A stress is as doubtful as those on the cut. A displacement or a temperature also has the whole's own error.
+--- A stress is as doubtful as those on the cut. A displacement or a temperature also has the whole's own error,
+--- and what the features left out do to the whole.
 ---@param detail result
 ---@param whole result
 ---@param mismatch number
 ---@return fun(asked: table, found: estimate): number
 local function allowance_of(detail, whole, mismatch)
+  local softening = 0
+  for _, row in ipairs(require("result.assess").rows(whole)) do softening = softening + row.effect ^ 2 end
   return function(asked, found)
     local there = { kind = "at", field = asked.field, side = asked.side, at = found.position }
     if asked.field == "temperature" or asked.field:find "^[ur]" then
       if not core.result_holds(whole, found.position) then return mismatch * math.abs(found.value) end
       local coarse = core.result_query(whole, there, "max")
-      return coarse.error + math.min(mismatch, 1) * math.abs(found.value - coarse.value)
+      local local_change = math.min(mismatch, 1) * math.abs(found.value - coarse.value)
+      return coarse.error + local_change + softening * math.abs(coarse.value)
     end
     there.field = query.is_stress(asked.field) and "von_mises" or asked.field
     return mismatch * math.max(math.abs(found.value), math.abs(core.result_query(detail, there, "max").value))

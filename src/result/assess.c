@@ -15,6 +15,9 @@ static const double BLEND_FACTOR = 1.4;
 static const double BLEND_STIFFENING = 3.2;
 /* A ligament of g radii raises a hole's stress by the root of 1 + this / g. */
 static const double LIGAMENT_FACTOR = 0.6;
+/* In bending, a hole adds this share of what it adds in tension if the plate is thin, and all if it is thick.
+ * The share in between falls with the hole's diameter over the thickness, times the second. */
+static const double THIN_PLATE_SHARE = 0.4, THICK_PLATE_DECAY = 1.65;
 /* Thinner ligaments than this many radii are where the surface runs out into another. */
 static const double LEAST_LIGAMENT = 0.15;
 /* The stress of a square notch grows as the distance to the power of about minus this; the mean of its modes.
@@ -138,6 +141,9 @@ static integrals integrate(const survey *job, const probe *own, const wh_solutio
 static double cavity_stress(const survey *job, const station *place, const wh_vec3 stress[3]) {
   wh_vec3 hoop = place->on.hoop, along = wh_cross(place->on.normal, hoop);
   double sharpness = sqrt(wh_max(place->on.curvature, 0) * job->width / 2);
+  if (place->medium->section == WH_SECTION_PLATE)
+    sharpness *= THIN_PLATE_SHARE +
+                 (1 - THIN_PLATE_SHARE) / (1 + THICK_PLATE_DECAY * job->width / place->medium->thickness);
   double around = wh_dot(traction(stress, hoop), hoop), axial = wh_dot(traction(stress, along), along);
   double across = wh_dot(traction(stress, place->on.normal), place->on.normal);
   double raised = (1 + 2 * sharpness) * around - wh_min(sharpness, 1) * across;

@@ -110,6 +110,19 @@ tap.test("a cut that is too close widens the bar", function()
   tap.holds(widened:max "von_mises", peak, 0.05, 1e-3)
 end)
 
+tap.test("a submodel's temperature allows for what its hole does to the whole", function()
+  local body = shape.rectangle { size = { 100, 40 } } - shape.disk { center = { 50, 20 }, radius = 1 }
+  local case = body:case("flow", {
+    elastic, sheet, attr.temperature { on = body:edges { x = 0 }, value = 0 },
+    attr.flux { on = body:edges { x = 100 }, value = 200 },
+  })
+  local watch = { { "temperature", at = { 51, 20 } } }
+  local exact = case:solve { type = "heat", tolerance = 1e-4, watch = watch }.watched[1].value
+  body:suppress(find.holes(body))
+  local detail = case:solve { type = "heat" }:submodel { center = { 50, 20 }, radius = 10, watch = watch }
+  tap.holds(detail.watched[1], exact, 0.01)
+end)
+
 tap.test("a submodel keeps its share of a total force", function()
   local _, case = shoulder()
   local coarse = case:solve { tolerance = 1e-3 }

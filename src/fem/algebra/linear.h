@@ -54,7 +54,4 @@ typedef struct {
 
 wh_solver_report wh_solver_describe(const wh_solver *solver);
 
-/* The least memory that solving with `matrices` matrices of a pattern takes, those included. */
-size_t wh_solver_predict_bytes(const wh_pattern *pattern, int matrices);
-
 #endif

@@ -193,11 +193,3 @@ wh_solver_report wh_solver_describe(const wh_solver *solver) {
                             wh_multigrid_bytes(&solver->cycle.coarse, solver->matrix->pattern),
                             factor->flops};
 }
-
-size_t wh_solver_predict_bytes(const wh_pattern *pattern, int matrices) {
-  wh_cholesky plan;
-  size_t bytes = (size_t)matrices * wh_pattern_matrix_bytes(pattern) + work_bytes(pattern);
-  if (wh_cholesky_plan(pattern, 1, &plan) == WH_OK) bytes += wh_multigrid_bytes(&plan, pattern);
-  wh_cholesky_free(&plan);
-  return bytes;
-}
