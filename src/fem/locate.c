@@ -49,7 +49,7 @@ static double approach(const wh_space *space, wh_vec3 point, wh_holder *holder) 
   wh_shape shape = (wh_shape)space->complex->cells.at[cell].shape;
   holder->reference = wh_reference_center(shape);
   wh_map_invert(space, cell, point, &holder->reference);
-  holder->reference = wh_reference_clamp(shape, holder->reference);
+  holder->reference = wh_map_nearest(space, cell, holder->reference);
   double distance = wh_distance(point, wh_map_at(space, cell, holder->reference).at);
   return isfinite(distance) ? distance : INFINITY;
 }

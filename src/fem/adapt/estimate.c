@@ -22,6 +22,11 @@ static const double VANISHING_ENERGY = 1e-4;
 static const double AT_REST = 1e-6;
 /* Or if their energy falls by this factor from one degree to the next, which no singularity allows. */
 static const double SMOOTH_DECAY = 0.01;
+/* No degree is trusted to lessen the whole change by more than the first factor; below the second it is
+ * exact. */
+static const double FASTEST_DECAY = 0.03, EXACT_DECAY = 1e-7;
+/* Modes have the symmetries of their model, and pause most. */
+static const double FASTEST_MODAL_DECAY = 0.1;
 /* A support without area is at rest if it carries less than this share of the load. */
 static const double IDLE_SUPPORT = 1e-4;
 /* A gap oscillates about the model, and its mean over an element's side is below this share of its peak. */
@@ -138,6 +143,20 @@ static void find_decays(const wh_stage *stage, wh_track *track, const double *ea
   free(lacks_third);
 }
 
+/* On few elements, symmetry can make one degree add next to nothing. So unless the solution is exact, the
+ * last change counts as at least a share of the one before, where that is free of locking. */
+static void guard_against_pauses(const wh_stage *stage, wh_track *track, const double *earlier) {
+  if (stage->depth <= WH_COARSER) return;
+  double last = 0, before = 0;
+  for (int element = 0; element < stage->complex->elements.count; element++) {
+    last += track->local[element].change;
+    before += stage->level[WH_COARSER]->degrees[element] > 1 ? earlier[element] : 0;
+  }
+  double fastest = stage->complex->analysis == WH_ANALYSIS_MODAL ? FASTEST_MODAL_DECAY : FASTEST_DECAY;
+  if (last < EXACT_DECAY * before || last >= fastest * before) return;
+  track->pause = fastest * before / last;
+}
+
 static wh_status measure_track(wh_stage *stage, wh_track *track) {
   int count = stage->complex->elements.count;
   double *changes = WH_NEW(double, 4 * (size_t)count), *energies = changes + 2 * (size_t)count;
@@ -155,6 +174,7 @@ static wh_status measure_track(wh_stage *stage, wh_track *track) {
     track->local[element].energy = energies[element];
     track->local[element].change = wh_max(0, changes[element] - rounding_energy(stage, track, element));
   }
+  if (!status) guard_against_pauses(stage, track, changes + count);
   if (!status) find_decays(stage, track, changes + count);
   free(changes);
   return status;
@@ -291,7 +311,7 @@ static wh_status extrapolate(const wh_stage *stage, bool recover, wh_track *trac
   const wh_level *fine = stage->level[WH_FINE];
   for (int element = 0; element < stage->complex->elements.count; element++) {
     wh_local_error *local = &track->local[element];
-    local->tail = element_tail(stage, element, local);
+    local->tail = element_tail(stage, element, local) * (recover ? 1 : wh_max(1, track->pause));
     if (recover) apply_recovery(stage, track, element);
     if (stage->facts[element].unbounded) continue;
     track->change += local->change;

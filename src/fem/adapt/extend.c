@@ -7,7 +7,6 @@
 #include "mesh/grade.h"
 
 #include <float.h>
-#include <stdio.h> // DEBUG
 
 /* An extended element is expected to lose this share of its error. */
 static const double EXPECTED_GAIN = 0.7;
@@ -362,15 +361,6 @@ wh_status wh_next_layout(const wh_stage *stage, const wh_solve_options *options,
       level_degrees(&next, verdict->ridge.at[i]);
     }
   }
-  if (getenv("TR")) {
-    int h = 0, w = 0, r = 0;
-    for (int e = 0; e < complex->elements.count; e++) h += fate_of(&next, e)->halvings > 0;
-    for (int n = 0; n < complex->mesh->nodes.count; n++) {
-      w += next.widths[n] > 0;
-      r += next.ratios[n] > 0;
-    }
-    fprintf(stderr, "   halve %d widths %d ratios %d ridge %d\n", h, w, r, verdict->ridge.count);
-  } // DEBUG
   wh_status status = next.changed ? carry_out(&next, layout) : WH_OK;
   for (wh_shape shape = 0; shape < WH_SHAPES; shape++) free(next.fates[shape]);
   free(marked);

@@ -176,7 +176,7 @@ static void blame(const wh_stage *stage, const watch *value, const wh_reading *r
   if (value->products)
     spread(stage, value->products, reading->pollution, shares);
   else
-    spread(stage, weights, 2 * reading->local, shares);
+    spread(stage, weights, 2 * reading->local + reading->pollution, shares);
   free(weights);
 }
 

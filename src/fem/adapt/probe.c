@@ -1,7 +1,7 @@
 #include "fem/adapt/probe.h"
 
 /* On the extrapolated error of a value at a point. tests/bench/calibration.lua measures how it holds. */
-static const double SAFETY = 1.5, POLLUTION_SAFETY = 1.3;
+static const double SAFETY = 1.5, UNWATCHED_SAFETY = 2.1, POLLUTION_SAFETY = 1.3;
 /* Values at a point mostly swing about their limit, which leaves less to come than if they crept. */
 static const double OSCILLATION = 0.62;
 /* How far from the point to each corner of its elements the nearby points lie. */
@@ -216,13 +216,20 @@ wh_reading wh_probe_read(const wh_probe *probe, wh_field field) {
   wh_reading reading = {
       .estimate = {stage->shown == WH_COARSE ? fine - change : fine, 0,
                    isinf(unresolved) || hangs_on_a_point(stage, field), probe->at, probe->entity},
-      .local = wh_max(SAFETY * tail * scale, sqrt(squares / count)),
+      .local = wh_max((known ? SAFETY : UNWATCHED_SAFETY) * tail * scale, sqrt(squares / count)),
       .unbounded = isinf(unresolved),
       .near_gaps = near_gap_share(probe, field) * fabs(fine),
       .far_gaps = track->reference > 0 ? track->geometry / track->reference * fabs(fine) : 0,
       .pollution = known ? POLLUTION_SAFETY * known->error : 0,
       .rounding = wh_field_noise(stage, track, probe->holders.at[0].element, field),
       .inherited = inherited_error(probe, field)};
+  if (!known && track->reference > 0) {
+    /* Without a dual, take it to be resolved as well as the solution is. */
+    double size = wh_field_is_derived(field)
+                      ? fabs(fine)
+                      : wh_typical_value(stage, track, probe->holders.at[0].element, field) / 2;
+    reading.pollution = wh_max(0, track->error / track->reference * size - reading.local);
+  }
   if (isfinite(unresolved)) reading.local += unresolved * fabs(fine);
   if (stage->shown == WH_COARSE) reading.local += fabs(change);
   double error = reading.local + reading.near_gaps + reading.far_gaps + reading.pollution + reading.rounding +

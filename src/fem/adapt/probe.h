@@ -37,9 +37,9 @@ typedef struct {
   bool unbounded;             /* at this point, and not for want of a support */
   double local;               /* from the elements that hold the point */
   double near_gaps, far_gaps; /* from their gaps, and from those of the whole model */
-  double pollution; /* from all others, if a dual problem has shown it; else `local` allows for it */
-  double rounding;  /* from the algebra */
-  double inherited; /* from the error of a load that is itself a result */
+  double pollution;           /* from all others; without a dual problem, what `local` does not allow for */
+  double rounding;            /* from the algebra */
+  double inherited;           /* from the error of a load that is itself a result */
 } wh_reading;
 
 wh_reading wh_probe_read(const wh_probe *probe, wh_field field);

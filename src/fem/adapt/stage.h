@@ -29,6 +29,7 @@ typedef struct {
   double *recovered;    /* the shown solution's errors by recovery, or NULL */
   double energy[2];     /* of the fine and the coarse solution */
   double change, error; /* sums over the elements, without those that are unbounded */
+  double pause;         /* above 1: by how much `change` may be too small by chance */
   double reference;     /* the energy that `error` is measured against */
   double geometry;      /* how much the gaps between maps and model may change the energy */
   double inexactness;   /* relative, in the energy norm, from the algebra and the integration in time */

@@ -167,6 +167,9 @@ static wh_status grade_first_mesh(const wh_singular_places *places, wh_complex *
 /* Two above the least where that is cheap, so that the first step has three levels. */
 static int first_degree(const wh_complex *complex, const wh_solve_options *options) {
   if (options->degree) return options->degree;
+  /* A front of heat that is thinner than the elements looks alike at low degrees. */
+  if (options->analysis == WH_ANALYSIS_TRANSIENT && options->method != WH_EXTEND_H)
+    return complex->least_degree + 3;
   bool is_costly = complex->dimension == 3 && options->analysis != WH_ANALYSIS_MODAL;
   if (options->method == WH_EXTEND_H || is_costly) return complex->least_degree + 1;
   /* A watched value in a sheet gains about a digit a degree, and steps cost more than unknowns. */
