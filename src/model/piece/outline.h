@@ -19,7 +19,7 @@ typedef struct {
 } wh_outline;
 
 wh_outline *wh_outline_new(const wh_brep *brep, const wh_surface *surface, const wh_trims *rings, int count);
-void wh_outline_free(void *outline);
+void wh_outline_free(void *object);
 /* Whether the rings enclose `uv`, as it is or whole periods away. It is moved there; or, if they do not, to
  * the period nearest their middle. */
 bool wh_outline_holds(const wh_outline *outline, wh_uv *uv);
