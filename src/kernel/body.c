@@ -1,6 +1,7 @@
 /* Bodies, and the operators that only copy pieces. */
 #include "kernel/body.h"
 
+#include "kernel/mend.h"
 #include "kernel/pieces.h"
 #include "kernel/representation.h"
 
@@ -194,6 +195,10 @@ wh_status wh_body_transform(const wh_body *body, const wh_transform *transform, 
   if (!(scale > 0) || !isfinite(scale) || !isfinite(wh_norm2(transform->origin)))
     return wh_fail(WH_INVALID, "a transform must be finite, and must not shrink the model to a point");
   wh_status status = wh_body_from_brep(&body->brep, made);
-  if (!status) wh_brep_transform(&made->body->brep, transform);
+  if (status) return status;
+  wh_brep *brep = &made->body->brep;
+  wh_brep_transform(brep, transform);
+  /* Gaps that the least tolerance hid grow with the body. */
+  if (scale > 1 + WH_RESOLUTION && !wh_brep_is_faceted(brep)) wh_brep_cover_gaps(brep, scale * WH_RESOLUTION);
   return status;
 }

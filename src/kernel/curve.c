@@ -137,6 +137,11 @@ wh_vec3 wh_curve_at(const wh_curve *curve, double t, wh_vec3 derivatives[2]) {
   return wh_add(curve->origin, radial);
 }
 
+wh_vec3 wh_sample_curve(const void *curve, double t, const wh_vec3 *near) {
+  (void)near;
+  return wh_curve_at(curve, t, NULL);
+}
+
 wh_uv wh_pcurve_at(const wh_pcurve *pcurve, double t, wh_uv *derivative) {
   wh_vec3 derivatives[2], at = wh_curve_at(&pcurve->curve, t, derivative ? derivatives : NULL);
   if (derivative) *derivative = (wh_uv){derivatives[0].x, derivatives[0].y};

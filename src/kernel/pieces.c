@@ -4,12 +4,19 @@
 
 /* A point is off an axis, or a plane through it, by more than this share of the profile's reach. */
 static const double OFF_AXIS = 1e-6;
-enum { DEVIATION_SAMPLES = 23, SIMPLE_SAMPLES = 3, GAUSS_POINTS = 3, STRIP_INTERVALS = 4 };
+enum {
+  DEVIATION_SAMPLES = 23,
+  SIMPLE_SAMPLES = 3,
+  GAUSS_POINTS = 3,
+  STRIP_INTERVALS = 3,
+  AREA_STEPS = 64,
+  VOLUME_STEPS = 8
+};
 static const double GAUSS_PLACE[GAUSS_POINTS] = {0.1127016653792583, 0.5, 0.8872983346207417};
 static const double GAUSS_WEIGHT[GAUSS_POINTS] = {5.0 / 18, 8.0 / 18, 5.0 / 18};
 
 /* The integral of `primitive` dv round a ring. By Green's theorem it is that of d primitive / du inside. */
-static double integrate_round(const wh_brep *brep, const wh_trims *ring, int least_steps,
+static double integrate_round(const wh_brep *brep, const wh_trims *ring, int least_steps, int most_steps,
                               double (*primitive)(const void *context, wh_uv uv), const void *context) {
   double sum = 0;
   wh_reals stations = {0};
@@ -18,6 +25,10 @@ static double integrate_round(const wh_brep *brep, const wh_trims *ring, int lea
     const double *t = brep->segments.at[trim->segment].t;
     stations.count = 0;
     wh_curve_stations(&trim->pcurve->curve, t[0], t[1], &stations);
+    int stride = (stations.count - 2) / most_steps + 1, kept = 0;
+    for (int k = 0; k < stations.count - 1; k += stride) stations.at[kept++] = stations.at[k];
+    stations.at[kept] = t[1];
+    stations.count = kept + 1;
     int steps = stations.count == 2 ? least_steps : 1;
     for (int k = 0; k < (stations.count - 1) * steps * GAUSS_POINTS; k++) {
       int point = k % GAUSS_POINTS, step = k / GAUSS_POINTS % steps, station = k / GAUSS_POINTS / steps;
@@ -37,7 +48,7 @@ static double width_from(const void *start, wh_uv uv) { return uv.u - *(const do
 double wh_ring_area(const wh_brep *brep, const wh_trims *ring) {
   if (ring->count == 0) return 0;
   double start = wh_trim_uv(brep, &ring->at[0], 0).u;
-  return integrate_round(brep, ring, 1, width_from, &start);
+  return integrate_round(brep, ring, 1, AREA_STEPS, width_from, &start);
 }
 
 typedef struct {
@@ -48,7 +59,11 @@ typedef struct {
 
 static double strip_volume(const void *context, wh_uv uv) {
   const strip *from = context;
-  int intervals = from->surface->form.kind == WH_FORM_PLANE ? 1 : STRIP_INTERVALS;
+  const wh_form *form = &from->surface->form;
+  if (form->kind == WH_FORM_PLANE)
+    return (uv.u - from->start) * wh_dot(wh_sub(form->frame.origin, from->origin), form->frame.axis[2]) / 3;
+  int intervals =
+      from->surface->type == WH_SURFACE_ANALYTIC && fabs(uv.u - from->start) < 2 ? 1 : STRIP_INTERVALS;
   double sum = 0, width = (uv.u - from->start) / intervals;
   for (int i = 0; i < intervals; i++)
     for (int k = 0; k < GAUSS_POINTS; k++) {
@@ -63,7 +78,7 @@ double wh_patch_volume(const wh_brep *brep, const wh_patch *patch, wh_vec3 origi
   double volume = 0;
   for (int i = 0; i < patch->rings.count; i++) {
     strip from = {patch->surface, origin, wh_trim_uv(brep, &patch->rings.at[i].at[0], 0).u};
-    volume += integrate_round(brep, &patch->rings.at[i], STRIP_INTERVALS, strip_volume, &from);
+    volume += integrate_round(brep, &patch->rings.at[i], STRIP_INTERVALS, VOLUME_STEPS, strip_volume, &from);
   }
   return patch->reversed ? -volume : volume;
 }
@@ -87,7 +102,8 @@ wh_domain wh_patch_extent(const wh_brep *brep, const wh_patch *patch) {
 double wh_trim_deviation(const wh_brep *brep, const wh_trim *trim, const wh_surface *surface) {
   const wh_segment *segment = &brep->segments.at[trim->segment];
   double worst = 0;
-  bool simple = surface->type == WH_SURFACE_ANALYTIC && !trim->pcurve->curve.poles;
+  bool simple = surface->type == WH_SURFACE_ANALYTIC && !trim->pcurve->curve.poles &&
+                !(segment->curve && segment->curve->poles);
   int steps = simple ? SIMPLE_SAMPLES : DEVIATION_SAMPLES;
   for (int i = 0; i <= steps; i++) {
     double t = segment->t[0] + (segment->t[1] - segment->t[0]) * i / steps;

@@ -21,7 +21,7 @@ static inline wh_uv wh_trim_uv(const wh_brep *brep, const wh_trim *trim, int end
 double wh_ring_area(const wh_brep *brep, const wh_trims *ring);
 /* The box in (u, v) of a patch's pcurves, from samples. */
 wh_domain wh_patch_extent(const wh_brep *brep, const wh_patch *patch);
-/* The volume under a patch as seen from `origin`, along its normal, to about four digits. */
+/* The volume under a patch as seen from `origin`, along its normal, to about three digits. */
 double wh_patch_volume(const wh_brep *brep, const wh_patch *patch, wh_vec3 origin);
 /* The greatest distance, among samples, between a segment and its trim's image on `surface`. */
 double wh_trim_deviation(const wh_brep *brep, const wh_trim *trim, const wh_surface *surface);

@@ -6,7 +6,7 @@
 /* Newton's method squares the error, so a step of this share of the geometry's size is the last. */
 static const double LAST_STEP = 1e-8;
 /* No step crosses more than this share of the parameters, which keeps the search local. */
-static const double LONGEST_STEP = 0.25;
+static const double LONGEST_STEP = 0.25, OFF_THE_TOP = 0.02;
 /* Nearer to an axis than this share of its coordinates, a point's angle is rounding error. */
 static const double ON_AXIS = 1e-13;
 /* How closely a fitted pcurve follows the true image, as a share of the range of parameters it covers. */
@@ -22,9 +22,10 @@ static double descend_curve(const wh_curve *curve, wh_vec3 point, double low, do
   double range = wh_curve_period(curve) > 0 ? wh_min(high - low, wh_curve_period(curve)) : high - low;
   for (int iteration = 0; iteration < ITERATIONS; iteration++) {
     double speed2 = wh_norm2(derivatives[0]), second = speed2 + wh_dot(offset, derivatives[1]);
-    if (second <= 0) second = speed2;
-    if (second <= 0) break;
-    double step = -wh_dot(offset, derivatives[0]) / second, before = wh_norm2(offset);
+    if (speed2 <= 0) break;
+    double step = -wh_dot(offset, derivatives[0]) / (second > 0 ? second : speed2), before = wh_norm2(offset);
+    if (second <= 0 && fabs(step) < OFF_THE_TOP * range) /* near a maximum, which has no slope either */
+      step = copysign(OFF_THE_TOP * range, fabs(step) > LAST_STEP * range ? step : low + high - 2 * t);
     step = wh_clamp(t + wh_clamp(step, -LONGEST_STEP * range, LONGEST_STEP * range), low, high) - t;
     while (fabs(step) > LAST_STEP * range) {
       offset = wh_sub(wh_curve_at(curve, t + step, derivatives), point);

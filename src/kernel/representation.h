@@ -75,6 +75,8 @@ wh_curve *wh_curve_shifted(const wh_curve *curve, double shift);
 
 /* The point at `t`; `near`, if not NULL, is close to it. */
 typedef wh_vec3 wh_sampler(const void *context, double t, const wh_vec3 *near);
+/* The sampler whose context is a curve. */
+wh_sampler wh_sample_curve;
 /* A cubic spline that follows `sample` to `tolerance`, or as closely as some thousand knots allow. It starts
  * from `intervals` equal steps. */
 wh_status wh_curve_fit(wh_sampler *sample, const void *context, double low, double high, int intervals,

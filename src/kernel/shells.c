@@ -64,3 +64,23 @@ wh_reals wh_solid_volumes(const wh_brep *brep) {
   wh_shells_free(&shells);
   return volumes;
 }
+
+bool wh_cavities_face_inwards(const wh_brep *brep) {
+  wh_shells shells = wh_brep_shells(brep);
+  struct tally {
+    int shells, outwards;
+    double volume;
+  } *solids = WH_NEW(struct tally, brep->solids.count);
+  for (int i = 0; i < shells.count && shells.count > brep->solids.count; i++) {
+    if (shells.at[i].solid < 0) continue;
+    double volume = wh_shell_volume(brep, &shells.at[i]);
+    struct tally *own = &solids[shells.at[i].solid];
+    *own = (struct tally){own->shells + 1, own->outwards + (volume > 0), own->volume + volume};
+  }
+  bool sound = true;
+  for (int i = 0; i < brep->solids.count; i++)
+    sound &= solids[i].shells < 2 || (solids[i].outwards == 1 && solids[i].volume > 0);
+  free(solids);
+  wh_shells_free(&shells);
+  return sound;
+}

@@ -68,7 +68,7 @@ static bool is_gap(const survey *found, int end) {
 
 /* Open chains, linked across the gaps between ends that are each other's nearest. */
 typedef struct {
-  wh_box box;
+  wh_box box, closed_box; /* of its open segments, and of the rest */
   double length, gaps;
   bool closes;
 } chain;
@@ -84,13 +84,14 @@ static chain *measure_chains(const survey *found, int *sets) {
     if (is_gap(found, end) && end < found->partner[end] &&
         !wh_sets_unite(sets, found->ends.at[end], found->ends.at[found->partner[end]]))
       WH_PUSH(closing, found->ends.at[end]);
-  for (int i = 0; i < brep->points.count; i++) chains[i].box = wh_box_empty();
+  for (int i = 0; i < brep->points.count; i++) chains[i].box = chains[i].closed_box = wh_box_empty();
   for (int i = 0; i < closing.count; i++) chains[wh_sets_root(sets, closing.at[i])].closes = true;
   for (int i = 0; i < brep->segments.count; i++) {
-    if (!found->open[i]) continue;
+    if (!wh_network_keeps(found->network, i)) continue;
     chain *own = &chains[wh_sets_root(sets, brep->segments.at[i].point[0])];
-    own->length += wh_segment_rough_length(&brep->segments.at[i]);
-    own->box = wh_box_union(own->box, wh_segment_box(&brep->segments.at[i]));
+    wh_box *box = found->open[i] ? &own->box : &own->closed_box;
+    if (found->open[i]) own->length += wh_segment_rough_length(&brep->segments.at[i]);
+    *box = wh_box_union(*box, wh_segment_box(&brep->segments.at[i]));
   }
   for (int end = 0; end < found->ends.count; end++)
     if (is_gap(found, end))
@@ -117,6 +118,13 @@ static bool is_open_outline(const chain *each, wh_box closed) {
   return surrounds || (each->closes && each->gaps < NEARLY_CLOSED * each->length);
 }
 
+/* An open outline that stands apart from the closed ones changes none of their faces. */
+static bool stands_apart(const chain *chains, int count, const chain *each) {
+  for (int i = 0; i < count; i++)
+    if (wh_boxes_meet(chains[i].closed_box, each->box)) return false;
+  return true;
+}
+
 static void list_gaps(const survey *found, const bool *chosen, wh_buffer *list) {
   int count = 0;
   for (int end = 0; end < found->ends.count; end++) {
@@ -136,8 +144,12 @@ static wh_status report(const survey *found, wh_box closed, int open_count, wh_n
   int *sets = wh_sets_new(found->network->brep.points.count);
   chain *chains = measure_chains(found, sets);
   bool *chosen = WH_NEW(bool, found->ends.count), refused = false;
-  for (int end = 0; end < found->ends.count; end++)
-    refused |= chosen[end] = is_open_outline(&chains[wh_sets_root(sets, found->ends.at[end])], closed);
+  for (int end = 0; end < found->ends.count; end++) {
+    const chain *own = &chains[wh_sets_root(sets, found->ends.at[end])];
+    chosen[end] = is_open_outline(own, closed);
+    if (chosen[end] && !refused)
+      refused = wh_box_diagonal(closed) == 0 || !stands_apart(chains, found->network->brep.points.count, own);
+  }
   for (int end = 0; end < found->ends.count && !refused; end++) chosen[end] = true;
   wh_buffer list = {0};
   list_gaps(found, chosen, &list);

@@ -165,25 +165,49 @@ static void find_outsides(layout *cells) {
   free(figures);
 }
 
-/* A circle or closed polyline within a figure is a hole, although lines join it to the rest. */
-static bool is_drawn_as_hole(const layout *cells, const circuit *cell, const bool *doubled) {
+static int outline_of(const wh_network *network, int segment) {
+  return network->drawing->strokes.at[network->strokes.at[segment]].outline;
+}
+
+/* A circle or closed polyline within a figure is a hole, although lines join it to the rest. Gives, by
+ * outline, the area of such a one as it was drawn; and 0 for any that is doubled, or part of its figure's
+ * outside. */
+static double *find_drawn_holes(const layout *cells) {
   const wh_network *network = cells->network;
-  int outline = network->drawing->strokes.at[network->strokes.at[cell->ring.at[0].segment]].outline;
-  for (int i = 0; i < cell->ring.count; i++) {
-    const wh_trim *trim = &cell->ring.at[i];
-    if (network->drawing->strokes.at[network->strokes.at[trim->segment]].outline != outline ||
-        doubled[trim->segment] || cells->circuit_of[2 * trim->segment + !trim->reversed] == cell->outside)
-      return false;
+  int count = network->drawing->outlines + 1;
+  wh_trims *rings = WH_NEW(wh_trims, count);
+  bool *excluded = WH_NEW(bool, count);
+  for (int i = 0; i < network->brep.segments.count; i++) {
+    int outline = outline_of(network, i), original = network->originals.at[i];
+    if (original != i) excluded[outline] = excluded[outline_of(network, original)] = true;
+    if (!wh_network_keeps(network, i)) continue;
+    WH_PUSH(rings[outline], (wh_trim){i, false, wh_as_pcurve(network->brep.segments.at[i].curve)});
+    for (int side = 2 * i; side < 2 * i + 2; side++)
+      excluded[outline] |= cells->circuits.at[cells->circuit_of[side]].outside == cells->circuit_of[side];
   }
-  return outline > 0;
+  double *areas = WH_NEW(double, count);
+  for (int outline = 0; outline < count; outline++) {
+    if (outline > 0 && !excluded[outline]) areas[outline] = wh_ring_area(&network->brep, &rings[outline]);
+    WH_FREE(rings[outline]);
+  }
+  free(excluded);
+  free(rings);
+  return areas;
+}
+
+static bool is_in_drawn_hole(const layout *cells, const circuit *cell, const double *hole_areas) {
+  for (int i = 0; i < cell->ring.count; i++) {
+    double area = hole_areas[outline_of(cells->network, cell->ring.at[i].segment)];
+    if (cell->ring.at[i].reversed ? area < 0 : area > 0) return true;
+  }
+  return false;
 }
 
 /* From the largest circuit down, so that what is round a figure is settled before it. */
 static void add_patches(layout *cells, const wh_tree *tree, const int *order) {
   wh_brep *brep = &cells->network->brep;
-  bool *doubled = WH_NEW(bool, brep->segments.count), *settled = WH_NEW(bool, cells->circuits.count);
-  for (int i = 0; i < brep->segments.count; i++)
-    doubled[cells->network->originals.at[i]] |= cells->network->originals.at[i] != i;
+  bool *settled = WH_NEW(bool, cells->circuits.count);
+  double *hole_areas = find_drawn_holes(cells);
   for (int i = 0; i < cells->circuits.count && !wh_interrupted(); i++) {
     circuit *each = &cells->circuits.at[order[i]], *outside = &cells->circuits.at[each->outside];
     if (!settled[each->outside]) {
@@ -192,13 +216,13 @@ static void add_patches(layout *cells, const wh_tree *tree, const int *order) {
       outside->in_material = round && round->patch >= 0;
       if (outside->in_material) WH_PUSH(brep->patches.at[round->patch].rings, wh_trims_copy(&outside->ring));
     }
-    if (each == outside || outside->in_material || is_drawn_as_hole(cells, each, doubled)) continue;
+    if (each == outside || outside->in_material || is_in_drawn_hole(cells, each, hole_areas)) continue;
     each->patch = brep->patches.count;
     WH_PUSH(brep->patches, (wh_patch){.surface = wh_retain(cells->plane), .solid = {-1, -1}});
     WH_PUSH(WH_LAST(brep->patches).rings, wh_trims_copy(&each->ring));
   }
   free(settled);
-  free(doubled);
+  free(hole_areas);
 }
 
 /* What runs between two voids, such as the overlap of two holes, goes. */

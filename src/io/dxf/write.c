@@ -78,17 +78,12 @@ static void put_conic(plotter *out, const wh_segment *segment) {
   put_number(out, circle ? 51 : 42, circle ? end / WH_DEGREE : end);
 }
 
-static wh_vec3 sample_curve(const void *curve, double t, const wh_vec3 *near) {
-  (void)near;
-  return wh_curve_at(curve, t, NULL);
-}
-
 /* The format has no trimmed splines. */
 static wh_status put_spline(plotter *out, const wh_segment *segment) {
   wh_curve *curve = wh_retain(segment->curve);
   if (segment->t[0] != wh_knots_low(&curve->basis) || segment->t[1] != wh_knots_high(&curve->basis)) {
     wh_release(curve);
-    wh_status status = wh_curve_fit(sample_curve, segment->curve, segment->t[0], segment->t[1],
+    wh_status status = wh_curve_fit(wh_sample_curve, segment->curve, segment->t[0], segment->t[1],
                                     FIT_INTERVALS + segment->curve->basis.count, REDRAWN * out->size, &curve);
     if (status) return status;
   }

@@ -23,6 +23,7 @@
 extern "C" {
 #include "kernel/body.h"
 #include "kernel/bytes.h"
+#include "kernel/layout.h"
 #include "kernel/lineage.h"
 #include "kernel/mend.h"
 #include "kernel/occt/occt.h"
@@ -79,12 +80,15 @@ struct exported {
 
 /* A shape as a brep. */
 struct imported {
-  explicit imported(const TopoDS_Shape &shape);
+  /* A shape that is `bare` comes straight from a file, without the kernel's pcurves, seams and poles. Its
+   * rings then have no pcurves either, and are for wh_brep_lay_out. */
+  explicit imported(const TopoDS_Shape &shape, bool bare = false);
   imported(const imported &) = delete;
   imported &operator=(const imported &) = delete;
   ~imported() { wh_brep_free(&brep); }
   /* The index is -1 if `shape` is no piece of it. */
   wh_piece find(const TopoDS_Shape &shape) const;
+  bool bare;
   wh_brep brep{};
   TopTools_IndexedMapOfShape pieces[4]; /* by dimension; their indices start at 1 */
 };

@@ -31,6 +31,10 @@ struct document {
 /* Sews, orients and checks, and fills in the part's body, labels, repairs and warnings. */
 void heal(document &file, wh_part &part);
 
+/* The same for a bare shape (see `imported`), which takes a fraction of the time. False, with the part
+ * unchanged, unless the file is sound: closed solids whose faces can be laid out, with no wide gap. */
+bool take_as_sound(document &file, wh_part &part);
+
 /* A nameless file, for those of the kernel's calls that want a path. */
 class memory_file {
 public:

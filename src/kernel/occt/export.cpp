@@ -95,11 +95,8 @@ Handle(Geom2d_Curve) export_flat(const wh_curve &curve, double low, double high)
   if (curve.poles) return export_spline<Geom2d_BSplineCurve, gp_Pnt2d>(curve);
   if (curve.type == WH_CURVE_LINE && fabs(wh_norm(curve.a) - 1) < UNIT_SPEED)
     return new Geom2d_Line(gp_Pnt2d(curve.origin.x, curve.origin.y), gp_Dir2d(curve.a.x, curve.a.y));
-  auto sample = [](const void *context, double t, const wh_vec3 *) {
-    return wh_curve_at(static_cast<const wh_curve *>(context), t, nullptr);
-  };
   wh_curve *fit = nullptr;
-  require(wh_curve_fit(sample, &curve, low, high, curve.type == WH_CURVE_LINE ? 1 : FIT_INTERVALS,
+  require(wh_curve_fit(wh_sample_curve, &curve, low, high, curve.type == WH_CURVE_LINE ? 1 : FIT_INTERVALS,
                        WH_RESOLUTION / 100, &fit));
   Handle(Geom2d_Curve) spline = export_spline<Geom2d_BSplineCurve, gp_Pnt2d>(*fit);
   wh_release(fit);

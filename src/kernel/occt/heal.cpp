@@ -28,6 +28,8 @@ constexpr double GAPS[] = {1e-6, 1e-5, 1e-4, 1e-3};
 constexpr double SHEET_GAP = 1e-4;
 /* A closed shell whose volume is less than this share of its size cubed is two faces back to back. */
 constexpr double FLAT = 1e-9;
+/* Loose faces are stray if there are no more than these, and the solids have this many faces for each. */
+constexpr size_t MOST_STRAY = 3, FACES_PER_STRAY = 10;
 /* No more faults than this are reported one by one. */
 constexpr int FAULTS_SHOWN = 3;
 
@@ -118,7 +120,42 @@ public:
     finish();
   }
 
+  bool run_on_bare() {
+    kept = parts_of(file.shape, TopAbs_SOLID);
+    shapes loose = parts_of(file.shape, TopAbs_FACE, TopAbs_SOLID);
+    if (kept.empty() || (!loose.empty() && !are_stray(loose))) return false;
+    imported made(compound_of(kept), true);
+    double limit = GAPS[WH_LENGTH(GAPS) - 1] * wh_box_diagonal(wh_brep_rough_box(&made.brep));
+    for (int i = 0; i < made.brep.points.count; i++)
+      if (made.brep.points.at[i].tolerance > limit) return false;
+    int swapped = wh_brep_mend_swapped_arcs(&made.brep);
+    if (!wh_brep_lay_out(&made.brep, &parents)) return false;
+    wh_brep_cover_gaps(&made.brep, limit);
+    if (!wh_brep_is_valid(&made.brep, nullptr) || !wh_cavities_face_inwards(&made.brep)) return false;
+    if (swapped)
+      wh_note(&part.repairs, "swapped the ends of %d arc%s that ran the long way round", swapped,
+              plural(swapped));
+    report_stray(loose);
+    keep_or_drop_wires();
+    deliver(made);
+    return true;
+  }
+
 private:
+  /* A few loose faces beside another system's solids are its datum planes and construction surfaces. */
+  bool are_stray(const shapes &loose) const {
+    return !file.ours && !had_open_solid && loose.size() <= MOST_STRAY &&
+           loose.size() * FACES_PER_STRAY <= parts_of(compound_of(kept), TopAbs_FACE).size();
+  }
+
+  void report_stray(const shapes &loose) {
+    shapes vertices = parts_of(compound_of(loose), TopAbs_VERTEX);
+    if (vertices.empty()) return;
+    wh_vec3 place = vec3(BRep_Tool::Pnt(TopoDS::Vertex(vertices[0])).XYZ());
+    wh_note(&part.warnings, "left out %zu loose face%s beside the solids, the first at " WH_POINT_FORMAT,
+            loose.size(), plural(loose.size()), WH_XYZ(place));
+  }
+
   /* One attempt at sewing, on a copy. */
   struct attempt {
     attempt(const shapes &faces, double gap) : copy(compound_of(faces), false), sewing(gap) {
@@ -250,7 +287,7 @@ private:
     if (solids)
       wh_note(&part.repairs, "sewed %zu faces into %zu solid%s, closing gaps of up to %.2g mm",
               total - doubled - loose.size(), solids, plural(solids), widest_gap);
-    if (loose.empty()) return;
+    if (loose.empty() || are_stray(loose)) return report_stray(loose);
     size_t first = kept.size();
     sew_sheets(loose, size);
     if (!file.ours || had_open_solid)
@@ -342,6 +379,8 @@ private:
       if (!seen.emplace(piece.dimension, piece.index, label.name).second) continue;
       char *name = label.name.empty() ? nullptr : wh_copy_text(label.name.c_str());
       WH_PUSH(part.labels, wh_label{piece, name, {label.rgb.x, label.rgb.y, label.rgb.z}});
+      for (int i = made.pieces[1].Extent(); piece.dimension == 1 && name && i < parents.count; i++)
+        if (parents.at[i] == piece.index) WH_PUSH(part.labels, wh_label{{1, i}, wh_copy_text(name), {}});
     }
   }
 
@@ -359,10 +398,17 @@ private:
         wh_note(&part.warnings, "not healed: %d more faults", left.count - FAULTS_SHOWN);
       wh_notes_free(&left);
     }
-    if (int turned = wh_brep_turn_solids_out(&made->brep))
+    double gap = wh_brep_cover_gaps(&made->brep, 0);
+    if (gap > GAPS[WH_LENGTH(GAPS) - 1] * wh_box_diagonal(wh_brep_rough_box(&made->brep)))
+      wh_note(&part.warnings, "not healed: edges miss their faces by up to %.3g mm", gap);
+    deliver(*made);
+  }
+
+  void deliver(imported &made) {
+    if (int turned = wh_brep_turn_solids_out(&made.brep))
       wh_note(&part.repairs, "turned %d solid%s that the file has inside out", turned, plural(turned));
-    add_labels(*made);
-    part.body = wh_body_adopt(&made->brep);
+    add_labels(made);
+    part.body = wh_body_adopt(&made.brep);
   }
 
   document &file;
@@ -370,6 +416,7 @@ private:
   shapes kept;
   std::vector<closed_shell> closed;
   TopTools_DataMapOfShapeShape images; /* of the faces and edges that were sewn */
+  wh_ints parents{};                   /* of the segments, where seams split them */
   double widest_gap = 0;
   bool had_open_solid = false;
 };
@@ -377,5 +424,11 @@ private:
 } // namespace
 
 void heal(document &file, wh_part &part) { healer(file, part).run(); }
+
+bool take_as_sound(document &file, wh_part &part) {
+  bool sound = false;
+  guarded("reading", [&] { sound = healer(file, part).run_on_bare(); });
+  return sound;
+}
 
 } // namespace occt

@@ -28,12 +28,14 @@
 
 #include <BRepTools.hxx>
 
+#include <algorithm>
+
 namespace occt {
 namespace {
 
 /* Hyperbolas, offsets and other rare geometry become splines with the same parameters, this close to them. */
 constexpr double CURVE_FIT = WH_RESOLUTION / 10, SURFACE_FIT = 100 * WH_RESOLUTION;
-constexpr int FIT_INTERVALS = 8, FIT_DEGREE = 9, FIT_SPANS = 400;
+constexpr int RIM_STEPS = 4, FIT_INTERVALS = 8, FIT_DEGREE = 9, FIT_SPANS = 400;
 
 wh_vec3 coordinates(const gp_Pnt &point) { return vec3(point.XYZ()); }
 wh_vec3 coordinates(const gp_Dir &direction) { return vec3(direction.XYZ()); }
@@ -113,18 +115,55 @@ wh_surface *spline_surface(const Geom_BSplineSurface &spline) {
                            spline.IsURational() || spline.IsVRational() ? weights.data() : nullptr);
 }
 
-wh_domain bounds_of(const TopoDS_Face &face) {
+/* A face on its way in. */
+struct source_face {
+  TopoDS_Face face;
+  bool bare;
+};
+
+/* Points along the edges of a bare face. */
+std::vector<gp_Pnt> rim_of(const TopoDS_Face &face) {
+  std::vector<gp_Pnt> points;
+  for (TopExp_Explorer edge(face, TopAbs_EDGE); edge.More(); edge.Next()) {
+    double low = 0, high = 0;
+    Handle(Geom_Curve) curve = BRep_Tool::Curve(TopoDS::Edge(edge.Current()), low, high);
+    for (int i = 0; curve && i <= RIM_STEPS; i++)
+      points.push_back(curve->Value(low + (high - low) * i / RIM_STEPS));
+  }
+  return points;
+}
+
+/* Where the face of a swept surface may be: anywhere round the axis and along a profile that has ends, and
+ * along a straight line as far as the face's rim reaches. */
+wh_domain bounds_of_bare_sweep(const Geom_SweptSurface &surface, const TopoDS_Face &face) {
   wh_domain bounds{};
-  BRepTools::UVBounds(face, bounds.low.u, bounds.high.u, bounds.low.v, bounds.high.v);
+  surface.Bounds(bounds.low.u, bounds.high.u, bounds.low.v, bounds.high.v);
+  double reach = 0;
+  gp_Pnt origin =
+      surface.Value(wh_clamp(0, bounds.low.u, bounds.high.u), wh_clamp(0, bounds.low.v, bounds.high.v));
+  for (const gp_Pnt &point : rim_of(face)) reach = wh_max(reach, 2 * point.Distance(origin));
+  for (double *end : {&bounds.low.u, &bounds.high.u, &bounds.low.v, &bounds.high.v})
+    if (Precision::IsInfinite(*end)) *end = copysign(reach, *end);
+  return bounds;
+}
+
+wh_domain bounds_of(const source_face &source) {
+  if (source.bare) throw refusal{wh_fail(WH_FAILED, "a face needs the kernel's pcurves")};
+  wh_domain bounds{};
+  BRepTools::UVBounds(source.face, bounds.low.u, bounds.high.u, bounds.low.v, bounds.high.v);
   if (!(bounds.low.u < bounds.high.u && bounds.low.v < bounds.high.v))
     throw refusal{wh_fail(WH_INVALID, "a face has no extent on its surface")};
   return bounds;
 }
 
 /* Our cones end at their apex. A face beyond it lies on the cone that opens the other way. */
-void choose_nappe(const TopoDS_Face &face, wh_form &form, wh_uv_map &map) {
-  wh_domain bounds = bounds_of(face);
-  double v = (bounds.low.v + bounds.high.v) / 2, radius = form.radius + v * sin(form.half_angle);
+void choose_nappe(const source_face &source, wh_form &form, wh_uv_map &map) {
+  std::vector<gp_Pnt> rim = rim_of(source.face);
+  double height = 0;
+  for (const gp_Pnt &point : rim)
+    height += wh_dot(wh_sub(coordinates(point), form.frame.origin), form.frame.axis[2]) /
+              static_cast<double>(rim.size());
+  double v = height / cos(form.half_angle), radius = form.radius + v * sin(form.half_angle);
   if (radius >= 0) return;
   form.frame.origin = wh_step(form.frame.origin, form.frame.axis[2], v * cos(form.half_angle));
   for (int k = 0; k < 2; k++) form.frame.axis[k] = wh_scale(form.frame.axis[k], -1);
@@ -133,7 +172,7 @@ void choose_nappe(const TopoDS_Face &face, wh_form &form, wh_uv_map &map) {
   map.shift.v = -v;
 }
 
-wh_surface *analytic_surface(const Handle(Geom_ElementarySurface) & surface, const TopoDS_Face &face,
+wh_surface *analytic_surface(const Handle(Geom_ElementarySurface) & surface, const source_face &face,
                              wh_uv_map &map) {
   const gp_Ax3 &frame = surface->Position();
   wh_vec3 x = coordinates(frame.XDirection()), y = coordinates(frame.YDirection()),
@@ -157,8 +196,8 @@ wh_surface *analytic_surface(const Handle(Geom_ElementarySurface) & surface, con
   return wh_surface_from_form(&form);
 }
 
-wh_surface *swept_surface(const Handle(Geom_SweptSurface) & surface, const TopoDS_Face &face) {
-  wh_domain bounds = bounds_of(face);
+wh_surface *swept_surface(const Handle(Geom_SweptSurface) & surface, const source_face &face) {
+  wh_domain bounds = face.bare ? bounds_of_bare_sweep(*surface, face.face) : bounds_of(face);
   auto revolution = as<Geom_SurfaceOfRevolution>(surface);
   wh_curve *profile = revolution ? import_curve(surface->BasisCurve(), bounds.low.v, bounds.high.v)
                                  : import_curve(surface->BasisCurve(), bounds.low.u, bounds.high.u);
@@ -169,7 +208,7 @@ wh_surface *swept_surface(const Handle(Geom_SweptSurface) & surface, const TopoD
   return swept;
 }
 
-wh_surface *fitted_surface(const Handle(Geom_Surface) & surface, const TopoDS_Face &face) {
+wh_surface *fitted_surface(const Handle(Geom_Surface) & surface, const source_face &face) {
   wh_domain bounds = bounds_of(face), whole{};
   surface->Bounds(whole.low.u, whole.high.u, whole.low.v, whole.high.v);
   if (!surface->IsUPeriodic()) bounds.low.u = wh_max(bounds.low.u, whole.low.u);
@@ -186,7 +225,7 @@ wh_surface *fitted_surface(const Handle(Geom_Surface) & surface, const TopoDS_Fa
   return spline_surface(*fit.Surface());
 }
 
-wh_surface *import_surface(const Handle(Geom_Surface) & surface, const TopoDS_Face &face, wh_uv_map &map) {
+wh_surface *import_surface(const Handle(Geom_Surface) & surface, const source_face &face, wh_uv_map &map) {
   if (surface.IsNull()) throw refusal{wh_fail(WH_INVALID, "a face has triangles only, and no surface")};
   if (auto analytic = as<Geom_ElementarySurface>(surface)) return analytic_surface(analytic, face, map);
   if (auto spline = as<Geom_BSplineSurface>(surface)) return spline_surface(*spline);
@@ -212,13 +251,17 @@ void add_segment(imported &into, const TopoDS_Edge &edge) {
   if (!(segment.t[0] < segment.t[1]))
     throw refusal{wh_fail(WH_INVALID, "the edge at " WH_POINT_FORMAT " has no length",
                           WH_XYZ(into.brep.points.at[segment.point[0]].at))};
-  if (!curve.IsNull()) segment.curve = import_curve(curve, segment.t[0], segment.t[1]);
+  if (!curve.IsNull())
+    segment.curve = import_curve(curve, segment.t[0], segment.t[1]);
+  else if (into.bare)
+    throw refusal{wh_fail(WH_INVALID, "an edge has no curve")};
   WH_PUSH(into.brep.segments, segment);
 }
 
 wh_trim import_trim(const imported &into, const TopoDS_Edge &edge, const TopoDS_Face &face,
                     const wh_surface *surface) {
   wh_trim trim{into.find(edge).index, edge.Orientation() == TopAbs_REVERSED, nullptr};
+  if (into.bare) return trim;
   const wh_segment &segment = into.brep.segments.at[trim.segment];
   double low = 0, high = 0;
   Handle(Geom2d_Curve) curve;
@@ -238,11 +281,13 @@ wh_trim import_trim(const imported &into, const TopoDS_Edge &edge, const TopoDS_
 void add_boundary(imported &into, wh_patch &patch, const TopoDS_Shape &wire, const TopoDS_Face &face) {
   wh_trims trims{};
   for (TopoDS_Iterator edge(wire); edge.More(); edge.Next()) {
-    if (edge.Value().Orientation() == TopAbs_EXTERNAL) continue;
+    if (edge.Value().Orientation() == TopAbs_EXTERNAL || into.find(edge.Value()).index < 0) continue;
     wh_trims &list = edge.Value().Orientation() == TopAbs_INTERNAL ? patch.inner_trims : trims;
     WH_PUSH(list, import_trim(into, TopoDS::Edge(edge.Value()), face, patch.surface));
   }
-  wh_patch_add_boundary(&into.brep, &patch, &trims);
+  if (!into.bare) return wh_patch_add_boundary(&into.brep, &patch, &trims);
+  if (wire.Orientation() == TopAbs_REVERSED) std::reverse(trims.at, trims.at + trims.count);
+  if (trims.count) WH_PUSH(patch.rings, trims);
 }
 
 /* `sides` are the solids behind the surface's own normal and in front of it. */
@@ -251,7 +296,7 @@ void add_patch(imported &into, const TopoDS_Shape &oriented, const int sides[2])
   bool reversed = sides[0] < 0 && (sides[1] >= 0 || oriented.Orientation() == TopAbs_REVERSED);
   wh_uv_map map{{1, 1}, {0, 0}};
   wh_patch patch{};
-  patch.surface = import_surface(BRep_Tool::Surface(face), face, map);
+  patch.surface = import_surface(BRep_Tool::Surface(face), {face, into.bare}, map);
   patch.reversed = reversed;
   for (int side = 0; side < 2; side++) patch.solid[side] = sides[side != reversed];
   for (TopoDS_Iterator part(face); part.More(); part.Next()) {
@@ -259,7 +304,7 @@ void add_patch(imported &into, const TopoDS_Shape &oriented, const int sides[2])
     if (part.Value().ShapeType() == TopAbs_VERTEX) WH_PUSH(patch.inner_points, into.find(part.Value()).index);
   }
   if (map.scale.u < 0 || map.shift.v != 0) wh_patch_remap(&patch, &map, nullptr);
-  wh_patch_order_rings(&into.brep, &patch);
+  if (!into.bare) wh_patch_order_rings(&into.brep, &patch);
   WH_PUSH(into.brep.patches, patch);
 }
 
@@ -272,9 +317,14 @@ wh_piece imported::find(const TopoDS_Shape &shape) const {
   return {0, -1};
 }
 
-imported::imported(const TopoDS_Shape &shape) {
-  for (int dimension = 0; dimension < 4; dimension++)
+imported::imported(const TopoDS_Shape &shape, bool is_bare) : bare(is_bare) {
+  for (int dimension = bare ? 2 : 0; dimension < 4; dimension++)
     TopExp::MapShapes(shape, SHAPE_TYPES[dimension], pieces[dimension]);
+  for (TopExp_Explorer edge(shape, TopAbs_EDGE); bare && edge.More(); edge.Next())
+    if (!BRep_Tool::Degenerated(TopoDS::Edge(edge.Current())) && !pieces[1].Contains(edge.Current())) {
+      pieces[1].Add(edge.Current());
+      TopExp::MapShapes(edge.Current(), TopAbs_VERTEX, pieces[0]);
+    }
   for (int i = 1; i <= pieces[0].Extent(); i++) {
     const TopoDS_Vertex &vertex = TopoDS::Vertex(pieces[0](i));
     WH_PUSH(brep.points,

@@ -18,6 +18,7 @@ extern "C" {
 #include <IGESGraph_Color.hxx>
 #include <Interface_Check.hxx>
 #include <Interface_CheckIterator.hxx>
+#include <Interface_Static.hxx>
 #include <Quantity_Color.hxx>
 #include <STEPConstruct_Styles.hxx>
 #include <STEPConstruct_UnitContext.hxx>
@@ -37,6 +38,8 @@ extern "C" {
 #include <StepVisual_StyledItem.hxx>
 #include <TransferBRep.hxx>
 #include <Transfer_TransientProcess.hxx>
+#include <XSAlgo.hxx>
+#include <XSAlgo_AlgoContainer.hxx>
 #include <XSControl_TransferReader.hxx>
 #include <XSControl_WorkSession.hxx>
 
@@ -206,28 +209,59 @@ void require_parsed(const StepData_StepModel &model) {
     throw refusal{wh_fail(WH_INVALID, "the STEP file is damaged: %s", faults->CFail(1))};
 }
 
-document read_step(const wh_buffer &bytes, wh_part &part) {
+/* The kernel repairs every shape that it reads, which takes most of its time. This leaves them as they are.
+ */
+class no_repair : public XSAlgo_AlgoContainer {
+public:
+  TopoDS_Shape ProcessShape(const TopoDS_Shape &shape, double, double, const char *, const char *,
+                            Handle(Standard_Transient) &, const Message_ProgressRange &,
+                            bool) const override {
+    return shape;
+  }
+};
+
+document transfer_step(STEPControl_Reader &reader, const wh_buffer &bytes, bool bare) {
+  const int curves_in_space_only = -3, as_the_file_prefers = 0;
+  XSAlgo::SetAlgoContainer(bare ? new no_repair : new XSAlgo_AlgoContainer);
+  Interface_Static::SetIVal("read.surfacecurve.mode", bare ? curves_in_space_only : as_the_file_prefers);
+  reader.TransferRoots();
+  document file{reader.OneShape(), {}, names_us(bytes)};
+  if (!file.shape.IsNull()) read_step_tags(reader, file);
+  return file;
+}
+
+void require_geometry(const document &file, const char *format) {
+  if (file.shape.IsNull() || !TopExp_Explorer(file.shape, TopAbs_VERTEX).More())
+    throw refusal{wh_fail(WH_INVALID, "the %s file holds no curves, surfaces or solids", format)};
+}
+
+void read_step(const wh_buffer &bytes, wh_part &part) {
   require(wh_check_step_limits(&bytes));
   wh_buffer text{};
   wh_buffer_add(&text, bytes.at, bytes.size);
   wh_ensure_utf8(&text, nullptr);
   memory_file source(text);
   wh_buffer_free(&text);
-  STEPControl_Reader reader;
+  static STEPControl_Reader reader; /* never taken apart, which is slow: the worker ends first */
   if (reader.ReadFile(source.path()) != IFSelect_RetDone)
     throw refusal{wh_fail(WH_INVALID, "the STEP file is damaged: its syntax is wrong")};
   require_parsed(*reader.StepModel());
-  reader.TransferRoots();
-  document file{reader.OneShape(), {}, names_us(bytes)};
+  document file = transfer_step(reader, bytes, true);
   if (file.shape.IsNull() && memmem(bytes.at, bytes.size, "DOCUMENT_FILE", strlen("DOCUMENT_FILE")))
     throw refusal{wh_fail(WH_INVALID, "the assembly only refers to other files: export it as one STEP file")};
-  if (file.shape.IsNull()) return file;
+  require_geometry(file, "STEP");
   read_step_unit(*reader.StepModel(), part);
-  read_step_tags(reader, file);
+  if (!take_as_sound(file, part)) {
+    reader.ClearShapes();
+    reader.WS()->TransferReader()->TransientProcess()->Clear();
+    reader.WS()->TransferReader()->Clear(1);
+    file = transfer_step(reader, bytes, false);
+    require_geometry(file, "STEP");
+    heal(file, part);
+  }
   report_lost_entities(reader, "STEP", part, [](const Handle(Standard_Transient) & entity) {
     return as<StepShape_FaceSurface>(entity) || as<StepShape_ManifoldSolidBrep>(entity);
   });
-  return file;
 }
 
 enum { IGES_BOUNDED_SURFACE = 143, IGES_TRIMMED_SURFACE = 144, IGES_SOLID = 186, IGES_FACE = 510 };
@@ -264,14 +298,14 @@ void read_iges_tags(const IGESControl_Reader &reader, document &file) {
   }
 }
 
-document read_iges(const wh_buffer &bytes, wh_part &part) {
+void read_iges(const wh_buffer &bytes, wh_part &part) {
   memory_file source(bytes);
   IGESControl_Reader reader;
   if (reader.ReadFile(source.path()) != IFSelect_RetDone)
     throw refusal{wh_fail(WH_INVALID, "the IGES file is damaged: its syntax is wrong")};
   reader.TransferRoots();
   document file{reader.OneShape(), {}, names_us(bytes)};
-  if (file.shape.IsNull()) return file;
+  require_geometry(file, "IGES");
   const IGESData_GlobalSection &header = reader.IGESModel()->GlobalSection();
   wh_part_set_unit(&part, header.UnitValue());
   part.tolerance = header.Resolution() * header.UnitValue();
@@ -280,17 +314,18 @@ document read_iges(const wh_buffer &bytes, wh_part &part) {
     auto entity = as<IGESData_IGESEntity>(mapped);
     return entity && (is_iges_face(*entity) || entity->TypeNumber() == IGES_SOLID);
   });
-  return file;
+  heal(file, part);
 }
 
-document read_brep(const wh_buffer &bytes, wh_part &part) {
+void read_brep(const wh_buffer &bytes, wh_part &part) {
   std::istringstream stream(std::string(bytes.at, bytes.size));
   stream.exceptions(std::ios::failbit | std::ios::badbit);
   document file{{}, {}, true};
   if (guarded("reading", [&] { BRepTools::Read(file.shape, stream, BRep_Builder()); }))
     throw refusal{wh_fail(WH_INVALID, "the BREP file is truncated or damaged")};
   part.unit_assumed = true;
-  return file;
+  require_geometry(file, "BREP");
+  heal(file, part);
 }
 
 void put_notes(wh_buffer *bytes, const wh_notes &notes) {
@@ -351,13 +386,9 @@ wh_status wh_occt_load(const wh_input *input, wh_part *part) {
   auto job = [&](wh_buffer *reply) {
     wh_part found{};
     wh_part_set_unit(&found, 1);
-    document file = (input->format == WH_STEP   ? read_step
-                     : input->format == WH_IGES ? read_iges
-                                                : read_brep)(input->bytes, found);
-    if (file.shape.IsNull() || !TopExp_Explorer(file.shape, TopAbs_VERTEX).More())
-      throw refusal{wh_fail(WH_INVALID, "the %s file holds no curves, surfaces or solids",
-                            wh_format_name(input->format))};
-    heal(file, found);
+    (input->format == WH_STEP   ? read_step
+     : input->format == WH_IGES ? read_iges
+                                : read_brep)(input->bytes, found);
     put_part(reply, found);
   };
   wh_buffer answer{};

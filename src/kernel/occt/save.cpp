@@ -154,7 +154,10 @@ void write_iges(const exported &source, const wh_labels &labels, std::ostream &s
 wh_status wh_occt_save(wh_format format, const wh_body *body, const wh_labels *labels, wh_buffer *text) {
   using namespace occt;
   auto job = [&](wh_buffer *reply) {
-    exported source(*wh_body_brep(body), format != WH_BREP);
+    wh_brep brep = wh_brep_copy(wh_body_brep(body));
+    /* Ellipses and their extrusions do not survive the kernel's translation to IGES and back. */
+    if (format == WH_IGES) require(wh_brep_prefer_splines(&brep));
+    exported source(brep, format != WH_BREP);
     if (format == WH_STEP) return write_step(source, *labels, reply);
     std::ostringstream stream;
     if (format == WH_IGES)

@@ -1,0 +1,18 @@
+# Read after the Makefile, by run.sh. Only our C is instrumented; the adapter's C++ comes from the normal build.
+FUZZ = $(BUILD)/fuzz
+FUZZ_FLAGS = -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
+FUZZED = $(filter src/base/%.c src/kernel/%.c src/model/%.c src/attr/%.c src/io/dxf/%.c src/io/model_%.c,$(SOURCES))
+FUZZ_OBJECTS = $(patsubst %.c,$(FUZZ)/obj/%.o,tests/fuzz/fuzzer.c $(FUZZED))
+
+$(FUZZ)/obj/%.o: %.c
+	@mkdir -p $(@D)
+	@echo "cc  $<"
+	@clang -std=c11 $(INCLUDES) $(FUZZ_FLAGS) -fsanitize=fuzzer-no-link -MMD -MP -c $< -o $@
+
+$(FUZZ)/dxf: $(FUZZ_OBJECTS) $(BUILD)/libwhittle.a
+	@clang++ $(FUZZ_FLAGS) -fsanitize=fuzzer -Wl,--as-needed $^ $(LIBRARIES) -o $@
+
+$(FUZZ)/stl $(FUZZ)/model: $(FUZZ)/dxf
+	@ln -f $< $@
+
+-include $(FUZZ_OBJECTS:.o=.d)
