@@ -10,6 +10,9 @@ local BLIND_SHARE = 1 / 3
 local DENSEST = 25
 --- The error of the estimated shifts that go one way, as a share of their sum.
 local DOUBT = 0.25
+--- A feature that alone changes a mode's strain energy by more than this times the share stays, whatever its mass makes
+--- up: it takes so much of a section, as a cross hole does of a shaft's, that a first-order estimate is far too low.
+local MOST_ALONE = 0.8
 --- The modes that are watched. One within CLOSE times the first frequency could take its place, and is held as
 --- tightly; the others may shift LOOSER times as far, and the volume VOLUME_LOOSER times.
 local MODES, CLOSE, LOOSER, VOLUME_LOOSER = 3, 1.1, 3, 1.6
@@ -97,9 +100,9 @@ function weigh.affordable(part, given, share)
   return features.list({ held, fitting }, "")
 end
 
---- From one coarse solve of a free copy: each frequency, and by feature what each would gain from its return.
+--- From one coarse solve of a free copy: each frequency, and each feature's assessment.
 ---@param part model
----@return number[], table<string, number[]>
+---@return number[], table<string, assessed_feature>
 local function modal_shifts(part)
   local solve, trial, cases = require "result.solve", part:copy(), {}
   for _, case in pairs(trial.cases) do cases[#cases + 1] = case end
@@ -110,10 +113,10 @@ local function modal_shifts(part)
   local options = { type = "modal", modes = MODES, degree = 2, max_dofs = MOST_DOFS, max_seconds = ONE_STEP }
   options.mesh = case:mesh { size = trial:diagonal() / ELEMENTS_ACROSS, order = 2 }
   local result = solve.whole(case, solve.complete("solve", case, options))
-  local frequencies, shifts = {}, {}
+  local frequencies, rows = {}, {}
   for mode, frequency in ipairs(result.frequencies) do frequencies[mode] = frequency.value end
-  for _, row in ipairs(result:assess()) do shifts[core.feature_key(row.feature)] = row.frequencies end
-  return frequencies, shifts
+  for _, row in ipairs(result:assess()) do rows[core.feature_key(row.feature)] = row end
+  return frequencies, rows
 end
 
 --- By how much the modes are over their limits, from the sums of the shifts each way, less those of `spared`.
@@ -167,13 +170,19 @@ end
 ---@return feature[]?
 local function needed_by_modes(part, items, share)
   if #part:regions() ~= 1 or #part:faces() > MOST_FACES then return nil end
-  local solved, frequencies, shifts = pcall(modal_shifts, part)
+  local solved, frequencies, rows = pcall(modal_shifts, part)
   if not solved and tostring(frequencies):find "interrupted" then error(frequencies, 0) end
   if not solved then return nil end
-  local drift = 0
+  local drift, strained, slight = 0, {}, {}
   for _, item in ipairs(items) do drift = drift + item.share end
   for _, item in ipairs(items) do
-    local own = shifts[core.feature_key(item.feature)] or {}
+    local row = rows[core.feature_key(item.feature)] or { effect = 0, frequencies = {} }
+    local own = row.frequencies
+    if row.effect ^ 2 > MOST_ALONE * share then
+      strained[#strained + 1] = item.feature
+    else
+      slight[#slight + 1] = item
+    end
     item.shifts = {}
     for mode = 1, MODES do
       local limit = share * frequencies[mode] * (frequencies[mode] <= CLOSE * frequencies[1] and 1 or LOOSER)
@@ -182,7 +191,7 @@ local function needed_by_modes(part, items, share)
     -- The volume is held like one more mode, since the return of a boss undoes what paid for a hole.
     item.shifts[MODES + 1] = item.share / math.max(1.001 * math.abs(drift), VOLUME_LOOSER * share)
   end
-  return take_weightiest(items)
+  return features.list({ strained, take_weightiest(slight) }, "")
 end
 
 ---@param part model

@@ -2,6 +2,8 @@
 
 /* A size that is this close to the limit is within it: files round their numbers. */
 static const double SIZE_SLACK = 1e-6;
+/* A coordinate of a centre below this share of the diagonal is what integration left of zero. */
+static const double ROUNDING = 1e-9;
 enum { CURVED_STEPS = 12 }; /* of a walk along an edge that is not straight */
 
 wh_survey wh_survey_of(const wh_topology *topology) {
@@ -141,6 +143,8 @@ void wh_survey_add(wh_survey *survey, wh_feature feature) {
   }
   feature.position = total > 0 ? wh_scale(moment, 1 / total)
                                : wh_box_center(wh_entity_box(survey->topology, feature.entities.at[0]));
+  for (int k = 0; k < 3; k++)
+    if (fabs(feature.position.at[k]) < ROUNDING * survey->topology->diagonal) feature.position.at[k] = 0;
   WH_PUSH(*survey->found, feature);
 }
 

@@ -84,6 +84,11 @@ tap.test("with no size it keeps a hole in a neck, and fills its like where nothi
   tap.equal(next(part.cases), nil)
 end)
 
+tap.test("a cross hole that takes half of a shaft stays", function()
+  local shaft = shape.cylinder { base = { -40, 0, 10 }, axis = { 80, 0, 0 }, radius = 3 } - drill(0, 0, 3)
+  tap.contains(wizard.standard(shaft).kept[1].reason, "stiffness")
+end)
+
 tap.test("a load is the first reason for keeping a feature, however large it is", function()
   local part = shape.box { size = { 60, 40, 5 } } - drill(20, 20, 12)
   part:case("pinned", { attr.fixed { on = part:faces { kind = "cylinder" } } })
