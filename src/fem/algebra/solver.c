@@ -13,6 +13,8 @@ static const double DIGIT_ITERATIONS[] = {0, 16, 6};
 static const double USUAL_DIGITS = 5;
 /* A borrowed factor must have this share of the rows up to order 2. */
 static const double BORROWED_SHARE = 0.9;
+/* A factor larger than both of these is computed only once the iteration has stalled without it. */
+static const double MODEST_BYTES = 1.5e9, MODEST_MATRICES = 1.5;
 static const double EXACT_ITERATIONS = 2;
 enum {
   ALWAYS_FACTORED = 3000, /* unknowns */
@@ -46,6 +48,11 @@ static size_t work_bytes(const wh_pattern *pattern) {
 static bool fits(const wh_cholesky *plan, const wh_pattern *pattern) {
   size_t bytes = wh_multigrid_bytes(plan, pattern) + work_bytes(pattern);
   return bytes < SURELY_FITS || bytes < wh_available_memory();
+}
+
+static bool is_modest(const wh_cholesky *plan, const wh_pattern *pattern) {
+  double bytes = (double)plan->factor->layout.entries * sizeof(double);
+  return bytes <= wh_max(MODEST_BYTES, MODEST_MATRICES * (double)wh_pattern_matrix_bytes(pattern));
 }
 
 static int next_order(const wh_pattern *pattern, int order) {
@@ -86,7 +93,9 @@ static wh_status choose_factor(wh_solver *solver, const wh_solver_options *optio
     if (least_next_cost(best, pattern) > cost) break;
     status = wh_cholesky_plan(pattern, next_order(pattern, best->factor->order), better);
     if (status || (solver->method == WH_SOLVER_ITERATIVE && is_whole(better, pattern))) break;
-    if (total_cost(better, pattern, solves, digits) > cost || !fits(better, pattern)) break;
+    if (total_cost(better, pattern, solves, digits) > cost || !is_modest(better, pattern) ||
+        !fits(better, pattern))
+      break;
     WH_SWAP(*best, *better);
     wh_cholesky_free(better);
   }
@@ -111,6 +120,8 @@ wh_status wh_solver_reconsider(wh_solver *solver, int lanes, double remaining, b
   }
   if (status || ahead < total_cost(better, pattern, lanes, USUAL_DIGITS) || !fits(better, pattern))
     return status;
+  if (!is_modest(better, pattern) && solver->spent < total_cost(better, pattern, lanes, USUAL_DIGITS))
+    return WH_OK;
   wh_multigrid cycle = {.coarse = *better};
   *better = (wh_cholesky){0};
   status = wh_multigrid_compute(&cycle, solver->matrix, &solver->pins, solver->deadline);
