@@ -116,7 +116,7 @@ static double rounding_energy(const wh_stage *stage, const wh_track *track, int 
 static void find_decays(const wh_stage *stage, wh_track *track, const double *earlier) {
   const wh_complex *complex = stage->complex;
   double(*sums)[2] = wh_alloc((size_t)complex->cells.count, sizeof *sums);
-  bool *lacks_third = WH_NEW(bool, complex->cells.count);
+  bool *lacks_third = WH_NEW(bool, complex->cells.count), any_lacks = false;
   for (int pass = 0; pass < 2; pass++)
     for (int element = 0; element < complex->elements.count; element++) {
       wh_local_error *local = &track->local[element];
@@ -125,7 +125,7 @@ static void find_decays(const wh_stage *stage, wh_track *track, const double *ea
       int count = wh_element_vertices(complex, element, &vertices);
       if (stage->depth <= WH_COARSER ||
           stage->level[WH_COARSER]->degrees[element] == stage->level[WH_COARSE]->degrees[element]) {
-        for (int k = 0; k < count; k++) lacks_third[vertices[k]] = true;
+        for (int k = 0; k < count; k++) lacks_third[vertices[k]] = any_lacks = true;
         continue;
       }
       double last = local->change, before = earlier[element];
@@ -135,7 +135,8 @@ static void find_decays(const wh_stage *stage, wh_track *track, const double *ea
         sums[vertices[k]][1] += pass ? 0 : earlier[element];
         last += share * sums[vertices[k]][0];
         before += share * sums[vertices[k]][1];
-        local->overstated |= lacks_third[vertices[k]];
+        /* A solid's mesh is so few elements across that all are near such a one. */
+        local->overstated |= complex->dimension == 3 ? any_lacks : lacks_third[vertices[k]];
       }
       local->decay = before > 0 ? last / before : last > 0;
     }
