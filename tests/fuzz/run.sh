@@ -8,7 +8,8 @@ make -f Makefile -f tests/fuzz/fuzz.mk build/whittle build/fuzz/dxf build/fuzz/s
 for target in dxf stl model; do mkdir -p "build/fuzz/corpus/$target"; done
 build/whittle tests/fuzz/seeds.lua build/fuzz/corpus
 python3 tests/fuzz/unwrap.py build/fuzz/corpus/model/*.whittle
+# A few bytes of DXF can ask for a million curves, which is within the limits and slow under the sanitizers.
 for target in "$@"; do
-  "build/fuzz/$target" -max_total_time="$seconds" -timeout=20 -max_len=20000 -print_final_stats=1 \
+  "build/fuzz/$target" -max_total_time="$seconds" -timeout=120 -max_len=20000 -print_final_stats=1 \
     -artifact_prefix="build/fuzz/$target-" "build/fuzz/corpus/$target"
 done

@@ -112,6 +112,12 @@ tap.test("an open outline is refused, with its gaps", function()
   tap.raises(function() read { square_with_gap(1.5) } end, "open", "1.5 mm")
 end)
 
+tap.test("an open outline that stands apart is left out, with its gap", function()
+  local drawing = { square_with_gap(1.5), circle(200, 50, 5) }
+  tap.near(read(drawing):area(), 25 * pi, 1e-10)
+  tap.contains(said(drawing), "left out", "1.5 mm")
+end)
+
 tap.test("a frame is kept as wires", function()
   local frame = read { line(0, 0, 0, 30), line(0, 30, 40, 30), line(40, 30, 40, 0) }
   tap.equal(#frame:edges(), 3)
