@@ -27,8 +27,8 @@ enum {
   MOST_SEARCHES = 16,
   HOPELESS_CROSSINGS = 4,     /* deep ones that outlast a round of remedies */
   WIDESPREAD_CROSSINGS = 100, /* that calm zones have not helped */
-  VOLUME_ATTEMPTS = 2,
-  MOST_ATTEMPTS = 6,
+  VOLUME_ATTEMPTS = 4,
+  MOST_ATTEMPTS = 7,
   PHASES = 8
 };
 

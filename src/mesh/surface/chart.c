@@ -1,5 +1,6 @@
 /* One patch of a scaffold, triangulated in its parameter plane. The parameters are scaled so that a unit is
  * about one side of a triangle, and sides are halved until they follow the surface. */
+#include "base/predicates.h"
 #include "mesh/surface/contour.h"
 #include "mesh/surface/scaffold.h"
 
@@ -246,11 +247,20 @@ static bool encroaches(const wh_chart *chart, const wh_triangle *triangle, wh_uv
   return false;
 }
 
+static bool is_on_stroke(const wh_triangulation *plane, int index, wh_uv point) {
+  const wh_triangle *triangle = &plane->triangles.at[index];
+  for (int k = 0; k < 3; k++)
+    if (triangle->tag[k] >= 0 && wh_orient2d(plane->points.at[triangle->corner[k]],
+                                             plane->points.at[triangle->corner[(k + 1) % 3]], point) == 0)
+      return true;
+  return false;
+}
+
 static bool needs_halving(const wh_chart *chart, const spot *a, const spot *b, const spot *middle) {
   const wh_scaffold *scaffold = chart->scaffold;
   double length = wh_distance(a->at, middle->at) + wh_distance(middle->at, b->at);
   if (length < wh_min(scaffold->web->shortest, 0.02 * scaffold->web->largest) / (1 + scaffold->level))
-    return a->knot == b->knot && !a->at_pole;
+    return false;
   if (a->at_pole && b->at_pole) return a->knot != b->knot;
   if (a->at_pole || b->at_pole)
     return wh_scaffold_strays(scaffold, a->at, wh_lerp(a->at, b->at, 0.5), b->at) ||
@@ -265,15 +275,19 @@ static void halve_if_needed(wh_chart *chart, int from, int to) {
   if (side < 0) return;
   const wh_triangle *triangle = &plane->triangles.at[side / 3];
   wh_uv point = between(plane->points.at[from], plane->points.at[to], 0.5);
-  if (encroaches(chart, triangle, point) ||
-      encroaches(chart, &plane->triangles.at[triangle->neighbour[side % 3]], point))
+  /* Two patches of a composite may both join the same two stops. After a failure, none does so directly. */
+  bool forced = chart->scaffold->level == 1 && chart->scaffold->web->rough &&
+                chart->spots.at[from].knot != chart->spots.at[to].knot &&
+                wh_imax(from, to) < WH_FRAME_POINTS + chart->contour.points.count;
+  if (!forced && (encroaches(chart, triangle, point) ||
+                  encroaches(chart, &plane->triangles.at[triangle->neighbour[side % 3]], point)))
     return;
   spot middle = {.uv = between(chart->spots.at[from].uv, chart->spots.at[to].uv, 0.5)};
   middle.at = wh_surface_at(chart->patch->surface, middle.uv);
   middle.normal = normal_at(chart, middle.uv);
-  if (!needs_halving(chart, &chart->spots.at[from], &chart->spots.at[to], &middle)) return;
+  if (!forced && !needs_halving(chart, &chart->spots.at[from], &chart->spots.at[to], &middle)) return;
   int holder = wh_triangulation_locate(plane, point, side / 3);
-  if (plane->triangles.at[holder].winding != 1 ||
+  if (plane->triangles.at[holder].winding != 1 || is_on_stroke(plane, holder, point) ||
       wh_triangulation_insert_in(plane, point, holder) < chart->spots.count)
     return;
   middle.knot = wh_scaffold_inner_knot(chart->scaffold, middle.at);

@@ -11,7 +11,8 @@ static const double SPHERE_SIZE = 0.8;
 /* Sides below the lesser of these shares of the size and of the face are not split to follow a free form:
  * there its normals are mostly noise. On a rough face the share of the size is larger, and steps over
  * details. */
-static const double SHORTEST_OF_SIZE = 0.05, SHORTEST_OF_FACE = 0.02, ROUGH_SHORTEST = 0.25;
+static const double SHORTEST_OF_SIZE = 0.05, SHORTEST_OF_FACE = 0.02, ROUGH_SHORTEST = 0.2,
+                    JOINED_SHORTEST = 0.5;
 /* Nor are sides within this many times the face's tolerance, unless that is large for the size. */
 static const double SHORTEST_TOLERANCES = 4;
 /* The centre of a triangle sags a third more than its sides. */
@@ -54,8 +55,8 @@ wh_web wh_web_new(const wh_wireframe *wires, int face) {
   double turn = scale * wires->turn[face] * (wires->options.angle > 0 ? 1.01 : INNER_TURN);
   wh_web web = {
       .wires = wires, .face = face, .flat = kind == WH_FORM_PLANE, .analytic = kind < WH_FORM_SPLINE};
-  web.faceted = is_faceted(topology, entity);
-  web.rough = !web.analytic && (entity->pieces.count > 1 || web.faceted);
+  web.rough = !web.analytic && (entity->pieces.count > 1 || is_faceted(topology, entity));
+  web.joined = web.rough && entity->pieces.count > 1 && !form;
   web.scale = scale;
   read_boundary(&web, &topology->brep, entity);
   web.largest = scale * wh_sizes_largest(wires->sizes);
@@ -65,7 +66,7 @@ wh_web wh_web_new(const wh_wireframe *wires, int face) {
   web.leaning_cost = LEANING_COST / ((1 - web.upright) * web.upright);
   web.shortest = wh_min(SHORTEST_OF_SIZE * web.largest,
                         SHORTEST_OF_FACE * wh_box_diagonal(wh_entity_box(topology, face)));
-  if (web.rough) web.shortest = ROUGH_SHORTEST * web.largest;
+  if (web.rough) web.shortest = (web.joined ? JOINED_SHORTEST : ROUGH_SHORTEST) * web.largest;
   if (web.analytic || wires->options.angle > 0 || wires->options.deviation > 0) web.shortest /= 16;
   web.shortest =
       wh_max(web.shortest, wh_min(SHORTEST_TOLERANCES * web.tolerance, SHORTEST_OF_SIZE * web.largest));
@@ -100,7 +101,9 @@ double wh_gauge_tilt(const wh_knot *a, const wh_knot *b, const wh_knot *c) {
 static double undistorted_share(const wh_web *web, const wh_vec3 sides[3], wh_vec3 area, const int twins[3]) {
   wh_vec3 bulges[3] = {{{0}}};
   for (int k = 0; k < 3; k++)
-    if (twins[k] < 0) bulges[k] = web->rims.at[-1 - twins[k]].bulge;
+    if (twins[k] < 0)
+      bulges[k] = wh_scale(web->rims.at[-1 - twins[k]].bulge,
+                           wh_judged_share(web, (twins[(k + 1) % 3] | twins[(k + 2) % 3]) < 0));
   if (wh_norm2(bulges[0]) + wh_norm2(bulges[1]) + wh_norm2(bulges[2]) == 0) return 1;
   double least = INFINITY, most = 0;
   for (int k = 0, before = 2; k < 3; before = k++) {

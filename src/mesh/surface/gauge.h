@@ -13,6 +13,11 @@ double wh_gauge_side(const wh_web *web, const wh_knot *a, const wh_knot *b);
  * Negative if it is turned over. `twins` are those that its sides would have. */
 double wh_gauge_triangle(const wh_web *web, const wh_knot *a, const wh_knot *b, const wh_knot *c,
                          const int twins[3]);
+/* The share of a rim side's bulge by which its element is judged. Where that is to be quartered on a plane,
+ * the smoothing that follows takes up much of it, unless the side meets another on the rim. */
+static inline double wh_judged_share(const wh_web *web, bool meets_rim) {
+  return web->flat && web->scale > 1 && !meets_rim ? 0.4 : 1;
+}
 /* The least cosine between a triangle's normal and those of its corners. */
 double wh_gauge_tilt(const wh_knot *a, const wh_knot *b, const wh_knot *c);
 

@@ -85,7 +85,7 @@ static bool has_plain_sides(const wh_topology *topology, const wh_mapping *grid)
         SIDE_RATIO * side_length(topology, &grid->sides[(k + 2) % 4]))
       return false;
   }
-  if (!grid->ring) return true;
+  if (!grid->ring || !forms[0] || !forms[2]) return !grid->ring;
   wh_vec3 axis = forms[0]->frame.axis[2], offset = wh_sub(forms[2]->frame.origin, forms[0]->frame.origin);
   return forms[0]->kind == WH_FORM_CIRCLE && forms[2]->kind == WH_FORM_CIRCLE &&
          wh_norm(wh_reject(offset, axis)) +

@@ -194,7 +194,7 @@ static wh_knot best_split(const wh_web *web, const wh_knot *a, const wh_knot *b,
 
 bool wh_try_split(wh_web *web, int side, wh_motive motive) {
   int back = web->twin.at[side];
-  if (back < 0) return false;
+  if (back < 0 || wh_side_apex(web, side) == wh_side_apex(web, back)) return false;
   int ring[4] = {wh_next_side(side), wh_last_side(side), wh_next_side(back), wh_last_side(back)};
   const wh_knot *a = wh_side_knot(web, side), *b = wh_side_knot(web, back);
   if (motive == WH_FOR_SIZE && is_outdone_by_rim(web, ring, wh_gauge_side(web, a, b))) return false;

@@ -6,6 +6,8 @@
 static const double PAIR_QUALITY = 0.5, COARSEST_PAIR_QUALITY = 0.3, BARE_PAIR_QUALITY = 0.1;
 /* Smoothing evens out sizes while the quality stays above this; below it, it searches for a better place. */
 static const double GOOD_QUALITY = 0.75;
+/* A corner between curved sides may be this much worse than one between straight ones. */
+static const double CURVED_SLACK = 0.1;
 enum { SMOOTHING_PASSES = 12, PAIRING_PASSES = 3, SEARCH_DIRECTIONS = 6 };
 
 typedef struct {
@@ -33,8 +35,8 @@ static double quad_quality(const paver *in, const int corners[4], const wh_vec3 
             leaving = wh_sub(knot_of(in, corners[(k + 1) % 4])->at, corner->at);
     worst = wh_min(worst, corner_quality(arriving, leaving, corner->normal));
     if (wh_norm2(bulges[k]) + wh_norm2(bulges[before]) > 0)
-      worst = wh_min(worst, 0.2 + corner_quality(wh_step(arriving, bulges[before], -4),
-                                                 wh_step(leaving, bulges[k], 4), corner->normal));
+      worst = wh_min(worst, CURVED_SLACK + corner_quality(wh_step(arriving, bulges[before], -4),
+                                                          wh_step(leaving, bulges[k], 4), corner->normal));
   }
   return worst;
 }
@@ -56,7 +58,9 @@ static double pair_quality(const paver *in, int side) {
   ring_around(web, side, ring);
   for (int k = 0; k < 4; k++) {
     corners[k] = web->corner.at[ring[k]];
-    if (web->twin.at[ring[k]] < 0) bulges[k] = wh_side_rim(web, ring[k])->bulge;
+    bool meets_rim = (web->twin.at[ring[(k + 1) % 4]] | web->twin.at[ring[(k + 3) % 4]]) < 0;
+    if (web->twin.at[ring[k]] < 0)
+      bulges[k] = wh_scale(wh_side_rim(web, ring[k])->bulge, wh_judged_share(web, meets_rim));
   }
   return quad_quality(in, corners, bulges);
 }

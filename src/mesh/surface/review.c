@@ -72,7 +72,8 @@ static element element_of(const wh_web *web, int triangle) {
     made.places[k] = made.corners[k]->at;
   }
   for (int k = 0; k < 3; k++) {
-    made.bulges[k] = wh_side_bulge(web, made.first + k);
+    bool meets_rim = (web->twin.at[made.first + (k + 1) % 3] | web->twin.at[made.first + (k + 2) % 3]) < 0;
+    made.bulges[k] = wh_scale(wh_side_bulge(web, made.first + k), wh_judged_share(web, meets_rim));
     made.places[3 + k] = wh_add(wh_lerp(made.places[k], made.places[(k + 1) % 3], 0.5), made.bulges[k]);
     made.lengths[k] = wh_distance(made.places[k], made.places[(k + 1) % 3]);
     if (made.lengths[k] > made.lengths[made.longest]) made.longest = k;

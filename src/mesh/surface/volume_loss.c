@@ -41,7 +41,7 @@ static account estimate_for(const wh_web *web) {
     double swell = wh_dot(area, wh_side_bulge(web, side));
     sum.volume += wh_dot(area, wh_sub(from, wh_box_center(web->wires->topology->box))) / 9 + swell / 3;
     /* What a composite of different surfaces loses is the detail that it was joined to step over. */
-    if (web->flat || swell == 0 || (web->rough && !web->faceted)) continue;
+    if (web->flat || swell == 0 || web->joined) continue;
     double turn = 4 * atan(2 * fabs(swell) /
                            (wh_norm(area) * wh_distance(from, wh_side_knot(web, wh_next_side(side))->at)));
     double loss = fabs(swell) * turn * turn / 120;

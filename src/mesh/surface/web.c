@@ -21,11 +21,7 @@ static void set_bulge(const wh_web *web, wh_rim *rim) {
   const wh_station *from = &division->stations.at[line];
   bool whole = line + 1 < division->stations.count && from[0].along == wh_min(rim->along[0], rim->along[1]) &&
                from[1].along == wh_max(rim->along[0], rim->along[1]);
-  /* Where triangles are to be quartered on a plane, much of the bend is left to the smoothing that follows.
-   */
-  rim->bulge =
-      whole ? wh_scale(wh_line_bulge(web->wires, division, line), web->flat && web->scale > 1 ? 0.4 : 1)
-            : wh_v3(0, 0, 0);
+  rim->bulge = whole ? wh_line_bulge(web->wires, division, line) : wh_v3(0, 0, 0);
 }
 
 static int add_rim(wh_web *web, wh_rim rim) {
@@ -235,7 +231,12 @@ int wh_web_split_triangle(wh_web *web, int triangle, const wh_knot *knot) {
 int wh_web_obstacle(const wh_web *web, int side) {
   int a = wh_side_tail(web, side), b = wh_side_head(web, side), back = web->twin.at[side];
   int apex = wh_side_apex(web, side), opposite = back >= 0 ? wh_side_apex(web, back) : -1;
+  if (apex == opposite) return apex;
   for (int spoke = web->knots.at[a].out; spoke >= 0; spoke = wh_fan_next(web, spoke)) {
+    /* The two hands of a slit may join the same knots. */
+    if ((wh_side_head(web, spoke) == b && spoke != side) ||
+        (wh_side_apex(web, spoke) == b && wh_last_side(spoke) != back))
+      return apex;
     int ends[2] = {wh_side_head(web, spoke),
                    web->twin.at[wh_last_side(spoke)] < 0 ? wh_side_apex(web, spoke) : b};
     for (int i = 0; i < 2; i++)

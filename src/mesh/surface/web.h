@@ -40,17 +40,17 @@ typedef struct {
   const wh_wireframe *wires;
   int face;
   bool flat;
-  int scale;     /* 2 where the triangles are to be quartered, else 1 */
-  bool analytic; /* a plane, cylinder, cone, sphere or torus */
-  bool faceted;
-  bool rough;          /* faceted, or a composite of different surfaces: its exact normals may mislead */
-  bool plain;          /* one patch with no seam or pole, so that its parameters can be interpolated */
-  bool against;        /* on a plain face, du x dv is against the normal */
-  double tolerance;    /* the most that the face's segments and points state */
-  double largest;      /* size */
-  double bend;         /* how far apart the unit normals at the ends of a side may be */
-  double shortest;     /* no shorter side is split to follow the surface */
-  double upright;      /* a triangle loses quality below this cosine of its normal with a corner's */
+  int scale;        /* 2 where the triangles are to be quartered, else 1 */
+  bool analytic;    /* a plane, cylinder, cone, sphere or torus */
+  bool joined;      /* a composite of different kinds of surface, which is there to step over their details */
+  bool rough;       /* faceted, or a composite of different surfaces: its exact normals may mislead */
+  bool plain;       /* one patch with no seam or pole, so that its parameters can be interpolated */
+  bool against;     /* on a plain face, du x dv is against the normal */
+  double tolerance; /* the most that the face's segments and points state */
+  double largest;   /* size */
+  double bend;      /* how far apart the unit normals at the ends of a side may be */
+  double shortest;  /* no shorter side is split to follow the surface */
+  double upright;   /* a triangle loses quality below this cosine of its normal with a corner's */
   double leaning_cost; /* and at this rate */
   int clock;
   WH_ARRAY(wh_knot) knots;
