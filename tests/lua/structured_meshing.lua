@@ -170,7 +170,9 @@ end)
 
 tap.test("mapped blocks share their grids, and a sweep may end on tetrahedra", function()
   local block = shape.box { size = { 12, 8, 4 } }
-  local model = shape.glue { block, block:translate { 12, 0, 0 }, block:translate { 0, 0, 4 }, block:translate { 12, 0, 4 } }
+  local model = shape.glue {
+    block, block:translate { 12, 0, 0 }, block:translate { 0, 0, 4 }, block:translate { 12, 0, 4 },
+  }
   local stats = checked(model:case("grid", { attr.mapped { on = model:regions() } }), { size = 4 })
   tap.equal(stats.hexahedra, 4 * 3 * 2 * 1)
   tap.near(stats.measure, 4 * 384, 1e-12)

@@ -134,7 +134,9 @@ tap.test("a size at a vertex, as a function, and over geometry", function()
   end
   local corner = sheet_with(function(m) return attr.size { on = m:vertices { near = { 0, 0 } }, value = 0.05 } end)
   assert(corner() < 0.1)
-  local ramp = sheet_with(function(m) return attr.size { on = m:faces(), value = function(x) return 0.5 + x / 10 end } end)
+  local ramp = sheet_with(function(m)
+    return attr.size { on = m:faces(), value = function(x) return 0.5 + x / 10 end }
+  end)
   for _, at in ipairs { 3, 15, 30 } do
     tap.near(select(2, ramp(function(x) return math.abs(x - at) < 2 end)), 0.5 + at / 10, 0.2)
   end
