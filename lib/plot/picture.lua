@@ -162,7 +162,8 @@ local function draw_scale(view, scale)
     ticks[#ticks + 1] = value <= camera.high + 1e-9 * (camera.high - camera.low)
       and ("'%s' %.12g"):format(tick_text(noise and 0 or value), value) or nil
   end
-  page:command("set cbtics (%s) scale 0\nset cblabel %s offset 1.5,0", table.concat(ticks, ", "), page.quote(scale.label))
+  page:command("set cbtics (%s) scale 0\nset cblabel %s offset 1.5,0", table.concat(ticks, ", "),
+    page.quote(scale.label))
   page.layers[#page.layers + 1] = "'+' using 1:(NaN):(0) with points palette notitle" -- calls up the colour box
 end
 

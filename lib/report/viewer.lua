@@ -34,6 +34,8 @@ return function(scene, model, shown, first)
   for position, channel in ipairs(survey) do
     channel.values, data.channels[position] = scene:packed(position), channel
   end
-  return html.raw(("%s\n<script type=\"application/json\" id=\"scene\">%s</script>\n<script>\n%s%s</script>"):format(MARKUP,
-    json.encode(data), core.file "lib/report/raster.js", core.file "lib/report/viewer.js"))
+  return html.raw(table.concat {
+    MARKUP, '\n<script type="application/json" id="scene">', json.encode(data), "</script>\n<script>\n",
+    core.file "lib/report/raster.js", core.file "lib/report/viewer.js", "</script>",
+  })
 end

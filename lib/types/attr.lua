@@ -274,7 +274,7 @@ function attr.spin(options) end
 ---@field modulus? scalar_value a foundation: per area along the normal, or per length on other edges
 
 --- A spring to the ground. Give `value`, or `modulus`, or total stiffnesses by component: N/mm under x, y and z,
---- and N mm per degree under rx, ry and rz.
+--- and N mm per degree under rx, ry and rz. On an edge that is neither a beam nor part of a face, it joins the ends.
 --- ```lua
 --- local raft = shape.rectangle { size = { 6000, 4000 } }
 --- raft:attach { attr.spring { on = raft:faces(), modulus = 0.03 } }
