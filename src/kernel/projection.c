@@ -241,7 +241,7 @@ static wh_uv closest_from_grid(const wh_surface *surface, wh_vec3 point) {
   struct {
     double distance2;
     wh_uv uv;
-  } starts[STARTS + 1];
+  } starts[STARTS + 1] = {{0}};
   int count = 0;
   for (int i = 0; i < grid->u.count; i++)
     for (int j = 0; j < grid->v.count; j++) {

@@ -147,7 +147,7 @@ static int trim_on_line(const cutter *cut, wh_trims *ring, double line) {
 /* Makes a ring run from `start`, on the line, to `start + way`. */
 static bool open_ring(const cutter *cut, wh_trims *ring, double start, double way) {
   int first = trim_on_line(cut, ring, start);
-  if (first < 0) return false;
+  if (first < 0 || ring->count <= 0) return false;
   wh_trims turned = {0};
   wh_trims_shift(ring->at, first, wh_uv_from(cut->direction, way, 0));
   for (int i = 0; i < ring->count; i++) WH_PUSH(turned, ring->at[(first + i) % ring->count]);

@@ -106,6 +106,7 @@ static void check_closure(audit *check) {
   const wh_brep *brep = check->brep;
   wh_map slots = {.width = 2};
   wh_ints balance = {0};
+  WH_RESERVE(balance, brep->segments.count);
   for (int p = 0; p < brep->patches.count; p++) {
     const wh_patch *patch = &brep->patches.at[p];
     for (int side = 0; side < 2 && patch->owner != WH_DROPPED; side++)

@@ -204,7 +204,7 @@ private:
     if (faces.empty()) return;
     guarded("sewing", [&] {
       attempt tried(faces, gap);
-      for (TopoDS_Shape shell : parts_of(tried.sewing.SewedShape(), TopAbs_SHELL)) {
+      for (const TopoDS_Shape &shell : parts_of(tried.sewing.SewedShape(), TopAbs_SHELL)) {
         if (!add_if_closed(shell)) continue;
         accept(tried, shell, faces);
         widest_gap = wh_max(widest_gap, gap);

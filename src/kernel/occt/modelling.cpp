@@ -289,28 +289,28 @@ template <class Blend> void blend(operation &call, const wh_ints &segments, doub
 
 using namespace occt;
 
-wh_status wh_body_boolean(wh_boolean kind, const wh_body *a, const wh_body *b, const wh_pieces distinct[2],
-                          wh_made *made) {
-  const char *what = kind == WH_UNION        ? "the union"
-                     : kind == WH_DIFFERENCE ? "the difference"
-                                             : "the intersection";
-  return model(what, {a, b}, made, [&](operation &call) {
-    require_dimensions(kind, call);
+wh_status wh_body_boolean(wh_boolean operation, const wh_body *a, const wh_body *b,
+                          const wh_pieces distinct[2], wh_made *made) {
+  const char *what = operation == WH_UNION        ? "the union"
+                     : operation == WH_DIFFERENCE ? "the difference"
+                                                  : "the intersection";
+  return model(what, {a, b}, made, [&](auto &call) {
+    require_dimensions(operation, call);
     TopTools_ListOfShape objects, tools;
-    if (kind == WH_UNION)
+    if (operation == WH_UNION)
       add_arguments(call.sources[0], objects);
     else
       objects.Append(call.sources[0].shape);
     add_arguments(call.sources[1], tools);
     BRepAlgoAPI_BooleanOperation boolean;
-    boolean.SetOperation(kind == WH_UNION        ? BOPAlgo_FUSE
-                         : kind == WH_DIFFERENCE ? BOPAlgo_CUT
-                                                 : BOPAlgo_COMMON);
+    boolean.SetOperation(operation == WH_UNION        ? BOPAlgo_FUSE
+                         : operation == WH_DIFFERENCE ? BOPAlgo_CUT
+                                                      : BOPAlgo_COMMON);
     boolean.SetArguments(objects);
     boolean.SetTools(tools);
     call.run(boolean, what);
-    call.keeps_solids = kind == WH_UNION;
-    if (kind == WH_UNION) merge_across_joints(call, distinct);
+    call.keeps_solids = operation == WH_UNION;
+    if (operation == WH_UNION) merge_across_joints(call, distinct);
   });
 }
 
