@@ -137,8 +137,8 @@ static int halve(paver *in, int side, wh_vec3 bulges[2]) {
 }
 
 static void quarter(paver *in, const int *sides, int count) {
-  int middles[4], corners[4];
-  wh_vec3 bulges[4][2], centre = {{0}}, none = {{0}};
+  int middles[4] = {0}, corners[4] = {0};
+  wh_vec3 bulges[4][2] = {0}, centre = {{0}}, none = {{0}};
   for (int k = 0; k < count; k++) {
     middles[k] = halve(in, sides[k], bulges[k]);
     corners[k] = tail_of(in->web, sides[k]);

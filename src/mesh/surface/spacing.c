@@ -215,6 +215,7 @@ void wh_space_with_bias(double length, int count, double bias, wh_reals *places)
 }
 
 void wh_space_again(wh_reals *places, int count) {
+  if (places->count <= 0) return;
   tally lines = {0};
   for (int i = 0; i < places->count; i++) add_to_tally(&lines, places->at[i], 1);
   places->count = 1;

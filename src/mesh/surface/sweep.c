@@ -189,7 +189,8 @@ static wh_vec3 carry(const sweeper *in, wh_vec3 point, int height) {
 static wh_status match_target(const sweeper *in, const wh_map *target) {
   wh_map source = sides_on(in->mesh, &(wh_ints){(int[1]){in->sweep->source}, 1});
   wh_ints front = {0};
-  for (int i = 0; i < 2 * in->strips.count; i++) WH_PUSH(front, in->strips.at[i / 2].ends[i % 2]);
+  WH_RESIZE(front, 2 * in->strips.count);
+  for (int i = 0; i < front.count; i++) front.at[i] = in->strips.at[i / 2].ends[i % 2];
   bool mirrored = wh_map_get(target, (int[2]){*node_at(in, in->layers, front.at[0]),
                                               *node_at(in, in->layers, front.at[1])}) < 0;
   wh_status status =
@@ -301,7 +302,7 @@ static void add_inner_nodes(const sweeper *in, const bool *on_outline) {
 
 static void add_cells(const sweeper *in, wh_element element, const wh_map *outline) {
   wh_mesh *mesh = in->mesh;
-  int count = corner_count(element), points[4], corners[8];
+  int count = corner_count(element), points[4] = {0}, corners[8];
   bool reversed = faces_out(in, in->sweep->source),
        flat = is_flat(mesh, in->sweep->source) && is_flat(mesh, in->sweep->target);
   for (int k = 0; k < count; k++) points[k] = point_of(in, element, reversed ? count - 1 - k : k);

@@ -194,7 +194,7 @@ void wh_web_flip(wh_web *web, int side) {
 /* Fills the sides in `ring` with triangles that meet at a new knot. An open ring has the two rims `ends`. */
 static int make_fan(wh_web *web, const wh_knot *knot, const int *ring, int count, int old_count,
                     const int *ends) {
-  int added = web->knots.count, triangles[4], corners[4][3], twins[4][3];
+  int added = web->knots.count, triangles[4] = {0}, corners[4][3], twins[4][3];
   WH_PUSH(web->knots, *knot);
   for (int i = 0, fresh = web->quality.count; i < count; i++)
     triangles[i] = i % (count / old_count) ? fresh++ : ring[i] / 3;

@@ -59,6 +59,7 @@ static wh_status imprint_on_boundary(wh_covering *work, wh_topology **imprinted,
 /* Renumbers the pieces of one source in a lineage, from its compact body back to its topology. */
 static void trace_back(wh_lineage *lineage, int source, const wh_made *compact) {
   wh_ints original[4] = {{0}};
+  for (int dimension = 0; dimension < 4; dimension++) WH_RESERVE(original[dimension], compact->lineage.count);
   for (const wh_descent *step = compact->lineage.at; step < compact->lineage.at + compact->lineage.count;
        step++) {
     wh_ints *of = &original[step->to.dimension];
