@@ -87,6 +87,20 @@ static bool is_chained(const wh_brep *brep, const wh_trims *ring) {
   return true;
 }
 
+/* A segment that runs over a sphere's pole jumps there in (u, v), so it has no pcurve until it is split. */
+static bool passes_pole(const wh_brep *brep, const wh_segment *segment, const wh_form *form) {
+  for (int sign = -1; form->kind == WH_FORM_SPHERE && sign <= 1; sign += 2) {
+    wh_vec3 pole = wh_step(form->frame.origin, form->frame.axis[2], sign * form->radius);
+    double near = wh_max(AT_POLE * form->radius, 2 * segment->tolerance);
+    if (wh_distance(pole, brep->points.at[segment->point[0]].at) <= near ||
+        wh_distance(pole, brep->points.at[segment->point[1]].at) <= near)
+      continue;
+    double t = wh_curve_closest(segment->curve, pole, segment->t[0], segment->t[1], NAN);
+    if (wh_distance(pole, wh_curve_at(segment->curve, t, NULL)) <= near) return true;
+  }
+  return false;
+}
+
 /* `winding` gets how far the ring's end is from its start. */
 static bool lay_out_ring(wh_layout_job *job, const wh_surface *surface, wh_trims *ring, wh_uv *winding) {
   if (!is_chained(job->brep, ring))
@@ -95,6 +109,7 @@ static bool lay_out_ring(wh_layout_job *job, const wh_surface *surface, wh_trims
   wh_box box = wh_box_empty();
   for (int i = 0; i < ring->count; i++) {
     const wh_segment *segment = &job->brep->segments.at[ring->at[i].segment];
+    if (passes_pole(job->brep, segment, &surface->form)) return false;
     if (wh_pcurve_project(segment->curve, segment->t[0], segment->t[1], surface, NULL, &ring->at[i].pcurve))
       return false;
     box = wh_box_with(box, job->brep->points.at[segment->point[0]].at);

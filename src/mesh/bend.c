@@ -40,13 +40,16 @@ wh_vec3 wh_quadric_step(wh_quadric quadric, wh_freedom freedom) {
   }
   if (freedom.dimension == 2) wh_quadric_add(&quadric, axis, 1e3); /* a stiff spring onto the plane */
   wh_vec3 step = wh_scale(wh_cross(rows[1], rows[2]), gradient.x);
-  step = wh_step(wh_step(step, wh_cross(rows[2], rows[0]), gradient.y), wh_cross(rows[0], rows[1]), gradient.z);
+  step =
+      wh_step(wh_step(step, wh_cross(rows[2], rows[0]), gradient.y), wh_cross(rows[0], rows[1]), gradient.z);
   step = wh_scale(step, -1 / wh_triple(rows[0], rows[1], rows[2]));
   if (!isfinite(wh_norm2(step))) return wh_v3(0, 0, 0);
   return freedom.dimension == 2 ? wh_reject(step, axis) : step;
 }
 
-static const wh_shape_info *info_of(const int corner[4]) { return &wh_shapes[corner[3] < 0 ? WH_TRI : WH_TET]; }
+static const wh_shape_info *info_of(const int corner[4]) {
+  return &wh_shapes[corner[3] < 0 ? WH_TRI : WH_TET];
+}
 
 bool wh_simplex_places(const wh_mesh *mesh, const int corner[4], wh_vec3 places[10]) {
   const wh_shape_info *info = info_of(corner);
@@ -95,7 +98,8 @@ typedef struct {
   wh_vec3 slope;
 } linear_term;
 
-static int linearise(const wh_mesh *mesh, const int corner[4], int a, int b, double probe, linear_term *terms) {
+static int linearise(const wh_mesh *mesh, const int corner[4], int a, int b, double probe,
+                     linear_term *terms) {
   const wh_shape_info *info = info_of(corner);
   wh_vec3 places[10], moved[10];
   wh_simplex_places(mesh, corner, places);
@@ -147,10 +151,12 @@ static double shortest_leg(const wh_mesh *mesh, const wh_simplices *around, int 
 wh_vec3 wh_bend_step(const wh_mesh *mesh, const wh_simplices *around, int a, int b, wh_freedom freedom) {
   wh_vec3 move = {0};
   if (!around->count || around->count > MOST_ELEMENTS) return move;
-  double length = b < 0 ? shortest_leg(mesh, around, a) : wh_distance(wh_mesh_point(mesh, a), wh_mesh_point(mesh, b));
+  double length =
+      b < 0 ? shortest_leg(mesh, around, a) : wh_distance(wh_mesh_point(mesh, a), wh_mesh_point(mesh, b));
   linear_term terms[MOST_ELEMENTS * WH_TET10_COEFFICIENTS];
   int count = 0;
-  for (int i = 0; i < around->count; i++) count += linearise(mesh, around->at[i].corner, a, b, length, terms + count);
+  for (int i = 0; i < around->count; i++)
+    count += linearise(mesh, around->at[i].corner, a, b, length, terms + count);
   for (int step = 0; step < NEWTON_STEPS; step++)
     move = wh_add(move, wh_quadric_step(unevenness(terms, count, move), freedom));
   double longest = LONGEST_STEP * length;
@@ -200,7 +206,8 @@ bool wh_ease_edge(wh_mesh *mesh, const wh_simplices *around, int a, int b, doubl
   for (int stage = STAGES - 1; stage >= 0 && worst < goal; stage--) {
     wh_node moved = old;
     moved.site.at = wh_step(old.site.at, move, ldexp(1, -stage));
-    moved.departure = (float)wh_distance(moved.site.at, wh_mesh_land(mesh, old.entity, a, b, 0.5, moved.site.at).site.at);
+    moved.departure =
+        (float)wh_distance(moved.site.at, wh_mesh_land(mesh, old.entity, a, b, 0.5, moved.site.at).site.at);
     if (moved.departure > reach) break;
     wh_mesh_set_middle(mesh, a, b, moved);
     double cost = patch_cost(mesh, around, &worst);

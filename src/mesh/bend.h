@@ -17,7 +17,8 @@ typedef WH_ARRAY(wh_simplex) wh_simplices;
 
 /* The position of a node among four different ones, or -1. */
 static inline int wh_corner_index(const int corner[4], int node) {
-  return (corner[0] == node) + 2 * (corner[1] == node) + 3 * (corner[2] == node) + 4 * (corner[3] == node) - 1;
+  return (corner[0] == node) + 2 * (corner[1] == node) + 3 * (corner[2] == node) + 4 * (corner[3] == node) -
+         1;
 }
 static inline bool wh_has_edge(const int corner[4], int a, int b) {
   return wh_corner_index(corner, a) >= 0 && wh_corner_index(corner, b) >= 0;
@@ -60,13 +61,13 @@ double wh_simplex_ratio(const wh_mesh *mesh, const int corner[4]);
 /* What such a ratio costs: nothing above a half, 32 at a tenth, and hundreds for an invalid element. */
 double wh_curving_cost(double ratio);
 
-/* The move that evens out the Jacobians of the elements round the middle of the edge from `a` to `b`. If `b` is
- * -1 it is that of node `a`, whose edges' middles follow by half. */
+/* The move that evens out the Jacobians of the elements round the middle of the edge from `a` to `b`. If `b`
+ * is -1 it is that of node `a`, whose edges' middles follow by half. */
 wh_vec3 wh_bend_step(const wh_mesh *mesh, const wh_simplices *around, int a, int b, wh_freedom freedom);
 /* Moves the middle of an edge within `entity`, a region or a face, if that helps; says whether it did. */
 bool wh_bend_edge(wh_mesh *mesh, const wh_simplices *around, int a, int b, int entity);
-/* Moves the middle of a boundary edge off the model, no farther than `reach` from it and no farther than brings
- * the elements' ratios to `goal`.  */
+/* Moves the middle of a boundary edge off the model, no farther than `reach` from it and no farther than
+ * brings the elements' ratios to `goal`.  */
 bool wh_ease_edge(wh_mesh *mesh, const wh_simplices *around, int a, int b, double goal, double reach);
 
 #endif

@@ -7,7 +7,8 @@
 /* Inner edges are bent if moving onto the model takes the worst ratio of Jacobians below this share of the
  * inherited one. A node stays off the model rather than take it below the floor. */
 static const double LANDING_LOSS = 0.4, RATIO_FLOOR = 0.01;
-/* Straightening inner edges only saves work later, so it must keep nearly all of the ratio, or an ample one. */
+/* Straightening inner edges only saves work later, so it must keep nearly all of the ratio, or an ample one.
+ */
 static const double STRAIGHTENING_LOSS = 0.9, AMPLE_RATIO = 0.6;
 enum { BENDING_SWEEPS = 4 };
 /* An edge that bulges by less than this share of its length is straight. */
@@ -37,7 +38,7 @@ void wh_bisector_free(wh_bisector *bisector) {
   WH_FREE(bisector->affected);
   WH_FREE(bisector->around);
   WH_FREE(bisector->newcomers);
-WH_FREE(bisector->bent);
+  WH_FREE(bisector->bent);
 }
 
 static int place_of(const wh_mesh *mesh, wh_element element, int node) {
@@ -138,7 +139,8 @@ static double ratio_of(const wh_mesh *mesh, const wh_simplex *element) {
 
 static double worst_ratio(const wh_bisector *bisector) {
   double worst = 1;
-  for (int i = 0; i < bisector->affected.count; i++) worst = wh_min(worst, ratio_of(bisector->mesh, &bisector->affected.at[i]));
+  for (int i = 0; i < bisector->affected.count; i++)
+    worst = wh_min(worst, ratio_of(bisector->mesh, &bisector->affected.at[i]));
   return worst;
 }
 
@@ -202,7 +204,8 @@ static void shape_children(wh_bisector *bisector, int node) {
   place_newcomers(bisector, node, 1);
   for (int i = 1; i < bisector->newcomers.count; i++) {
     const wh_newcomer *new = &bisector->newcomers.at[i];
-    if (new->curved && is_inner(bisector->mesh, new->landed.entity)) wh_mesh_drop_middle(bisector->mesh, node, new->other);
+    if (new->curved && is_inner(bisector->mesh, new->landed.entity))
+      wh_mesh_drop_middle(bisector->mesh, node, new->other);
   }
   if (worst_ratio(bisector) >= wh_min(AMPLE_RATIO, STRAIGHTENING_LOSS * inherited)) return;
   const double shares[] = {1, 0.6, 0.25};
@@ -239,7 +242,7 @@ static void divide(wh_bisector *bisector, wh_element parent, int a, int b, int n
   for (int k = 0; k < count; k++)
     if (far[k] != b) WH_PUSH(bisector->at_node.at[far[k]], sibling);
   note_element(bisector->mesh, parent, &bisector->affected);
-note_element(bisector->mesh, sibling, &bisector->affected);
+  note_element(bisector->mesh, sibling, &bisector->affected);
 }
 
 wh_status wh_bisector_split(wh_bisector *bisector, int a, int b, double t) {

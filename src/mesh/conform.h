@@ -19,7 +19,8 @@ wh_site wh_mesh_element_site(const wh_mesh *mesh, wh_element element, wh_uv at);
 /* Whether every chord of a model edge or face lies on its line or plane. True for a region. */
 bool wh_entity_is_flat(const wh_topology *topology, int entity);
 /* Where a new node belongs that is meant for `point`, at `t` along the edge from `a` to `b`, which lies in
- * `entity`. A gap between the ends and the entity, such as a tolerance or a collapse leaves, is spread along the edge; an end's own departure is not. */
+ * `entity`. A gap between the ends and the entity, such as a tolerance or a collapse leaves, is spread along
+ * the edge; an end's own departure is not. */
 wh_node wh_mesh_land(const wh_mesh *mesh, int entity, int a, int b, double t, wh_vec3 point);
 
 /* Whether any edge of an element has a middle. */

@@ -9,7 +9,8 @@ static double merit(const wh_mesh *mesh, const int corners[4], int from) {
   for (int half = from; half < 4; half += 2) {
     int triangle[4] = {corners[half], corners[(half + 1) % 4], corners[(half + 2) % 4], -1};
     wh_vec3 apex = wh_mesh_point(mesh, triangle[1]);
-    double area = wh_norm(wh_cross(wh_sub(wh_mesh_point(mesh, triangle[0]), apex), wh_sub(wh_mesh_point(mesh, triangle[2]), apex)));
+    double area = wh_norm(wh_cross(wh_sub(wh_mesh_point(mesh, triangle[0]), apex),
+                                   wh_sub(wh_mesh_point(mesh, triangle[2]), apex)));
     least = wh_min(least, area * wh_simplex_ratio(mesh, triangle));
   }
   return least / wh_distance(wh_mesh_point(mesh, corners[from]), wh_mesh_point(mesh, corners[from + 2]));
@@ -29,7 +30,8 @@ static void cut(wh_mesh *mesh, wh_element quad) {
 }
 
 static void move_element(wh_mesh *mesh, wh_shape shape, int from, int to) {
-  memmove(wh_mesh_corners(mesh, shape, to), wh_mesh_corners(mesh, shape, from), (size_t)wh_shapes[shape].corners * sizeof(int));
+  memmove(wh_mesh_corners(mesh, shape, to), wh_mesh_corners(mesh, shape, from),
+          (size_t)wh_shapes[shape].corners * sizeof(int));
   mesh->blocks[shape].entity.at[to] = mesh->blocks[shape].entity.at[from];
 }
 
@@ -56,7 +58,8 @@ void wh_mesh_join_triangles(wh_mesh *mesh, int first, int end, const int *genera
       continue;
     }
     const int *one = wh_mesh_corners(mesh, WH_TRI, i), *other = wh_mesh_corners(mesh, WH_TRI, i + 1);
-    wh_mesh_add_element(mesh, WH_QUAD, (int[]){one[0], one[1], one[2], other[1]}, mesh->blocks[WH_TRI].entity.at[i]);
+    wh_mesh_add_element(mesh, WH_QUAD, (int[]){one[0], one[1], one[2], other[1]},
+                        mesh->blocks[WH_TRI].entity.at[i]);
     wh_mesh_drop_middle(mesh, one[0], one[2]);
     i++;
   }

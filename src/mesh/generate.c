@@ -8,7 +8,8 @@ enum { ATTEMPTS = 5, SECOND_THOUGHTS = 2 };
 
 /* Where a failure has no place, each new attempt scales the size by this, which changes every triangle. */
 static const double SHRINKING = 0.9;
-/* A middle that is off the model by both these shares, of its edge and of the model, is worth a finer mesh. */
+/* A middle that is off the model by both these shares, of its edge and of the model, is worth a finer mesh.
+ */
 static const double FAR_OFF_EDGE = 0.012, FAR_OFF_MODEL = 1e-4;
 /* So is any, if together they move this share of the volume. A mesh with the gross share is refused. */
 static const double NOTABLE_SHARE = 1e-3, GROSS_SHARE = 1e-2;
@@ -41,7 +42,8 @@ static wh_status first_valid_mesh(const wh_problem *problem, const wh_mesh_optio
   for (int count = 0; again && count < ATTEMPTS; count++) {
     wh_trouble trouble = {0};
     status = attempt(problem, options, sizes, mesh, &trouble, &again);
-    if (again && trouble.radius > 0) wh_sizes_tighten(sizes, trouble.center, trouble.radius, trouble.radius / 3);
+    if (again && trouble.radius > 0)
+      wh_sizes_tighten(sizes, trouble.center, trouble.radius, trouble.radius / 3);
     if (again && (trouble.radius == 0 || count > 0))
       wh_sizes_tighten(sizes, wh_box_center(topology->box), topology->diagonal, size *= SHRINKING);
   }
@@ -66,7 +68,8 @@ static double share_moved(const wh_mesh *mesh) {
   for (int cursor = 0, index; wh_map_next(&mesh->middle_of, &cursor, &ends, &index);)
     if (mesh->middles.at[index].departure > 0)
       moved += mesh->middles.at[index].departure * pow(edge_length(mesh, ends), 2) / 4;
-  for (int i = 0; moved > 0 && i < wh_mesh_count(mesh, WH_TET); i++) volume += wh_element_measure(mesh, (wh_element){WH_TET, i});
+  for (int i = 0; moved > 0 && i < wh_mesh_count(mesh, WH_TET); i++)
+    volume += wh_element_measure(mesh, (wh_element){WH_TET, i});
   return volume > 0 ? moved / volume : 0;
 }
 
@@ -77,7 +80,8 @@ static verdict review(const wh_mesh *mesh, const wh_mesh_options *options, wh_si
   for (int cursor = 0, index; wh_map_next(&mesh->middle_of, &cursor, &ends, &index);) {
     const wh_node *middle = &mesh->middles.at[index];
     if (middle->departure == 0) continue;
-    double length = edge_length(mesh, ends), allowed = wh_max(FAR_OFF_EDGE * length, FAR_OFF_MODEL * mesh->topology->diagonal);
+    double length = edge_length(mesh, ends),
+           allowed = wh_max(FAR_OFF_EDGE * length, FAR_OFF_MODEL * mesh->topology->diagonal);
     if (options->deviation > 0) allowed = wh_min(allowed, options->deviation);
     if (middle->departure <= allowed && found.share <= NOTABLE_SHARE) continue;
     if (middle->departure > found.farthest) found = (verdict){middle->departure, middle, found.share};
@@ -87,9 +91,11 @@ static verdict review(const wh_mesh *mesh, const wh_mesh_options *options, wh_si
 }
 
 /* A valid mesh that had to leave the model gives way to a finer one that keeps closer to it. */
-static wh_status reconsider(const wh_problem *problem, const wh_mesh_options *options, wh_sizes *sizes, wh_mesh **mesh) {
+static wh_status reconsider(const wh_problem *problem, const wh_mesh_options *options, wh_sizes *sizes,
+                            wh_mesh **mesh) {
   verdict best = review(*mesh, options, sizes);
-  for (int count = 0; best.middle && count < (best.share > NOTABLE_SHARE ? ATTEMPTS : SECOND_THOUGHTS); count++) {
+  for (int count = 0; best.middle && count < (best.share > NOTABLE_SHARE ? ATTEMPTS : SECOND_THOUGHTS);
+       count++) {
     wh_mesh *finer = NULL;
     bool again;
     wh_status status = attempt(problem, options, sizes, &finer, &(wh_trouble){0}, &again);
@@ -102,7 +108,9 @@ static wh_status reconsider(const wh_problem *problem, const wh_mesh_options *op
     }
     wh_release(finer);
   }
-  if (!best.middle || (best.share <= GROSS_SHARE && (options->deviation == 0 || best.farthest <= options->deviation))) return WH_OK;
+  if (!best.middle ||
+      (best.share <= GROSS_SHARE && (options->deviation == 0 || best.farthest <= options->deviation)))
+    return WH_OK;
   int entity = best.middle->entity;
   return wh_fail(WH_FAILED, "valid elements cannot follow %s %d closer than %.3g at " WH_POINT_FORMAT,
                  wh_entity_type_name(problem->topology->entities.at[entity].type), entity, best.farthest,
@@ -117,7 +125,8 @@ wh_status wh_mesh_generate(const wh_problem *problem, const wh_mesh_options *opt
   wh_status status = wh_sizes_new(problem, options, &sizes);
   if (status) return status;
   status = first_valid_mesh(problem, options, sizes, mesh);
-  if (!status && (options->order == 2 || options->for_solver)) status = reconsider(problem, options, sizes, mesh);
+  if (!status && (options->order == 2 || options->for_solver))
+    status = reconsider(problem, options, sizes, mesh);
   if (status) {
     wh_release(*mesh);
     *mesh = NULL;

@@ -223,6 +223,7 @@ wh_status wh_mesh_refine_ball(const wh_mesh *mesh, wh_vec3 center, double radius
   wh_release(simplices);
   status = bisect_while(&bisector, is_too_large, &zone);
   if (!status && mesh->middle_of.count) status = bisect_while(&bisector, is_inside_out, NULL);
-  wh_mesh_join_triangles(bisector.mesh, wh_mesh_count(mesh, WH_TRI), halves_end, bisector.generation[WH_TRI].at);
- return conclude(&bisector, status, mesh->order, refined, NULL);
+  wh_mesh_join_triangles(bisector.mesh, wh_mesh_count(mesh, WH_TRI), halves_end,
+                         bisector.generation[WH_TRI].at);
+  return conclude(&bisector, status, mesh->order, refined, NULL);
 }

@@ -34,7 +34,8 @@ wh_status wh_mesh_refine_while(const wh_mesh *mesh, wh_refine_test *test, void *
  * its first node (NULL: halves). For geometric grading. */
 wh_status wh_mesh_split_edges(const wh_mesh *mesh, const int *pairs, const double *fractions, int count,
                               wh_mesh **refined, wh_parentage *parentage);
-/* Bisects until the elements that meet the ball have edges of about `size`. A sheet's quadrilaterals give way to triangles there. */
+/* Bisects until the elements that meet the ball have edges of about `size`. A sheet's quadrilaterals give way
+ * to triangles there. */
 wh_status wh_mesh_refine_ball(const wh_mesh *mesh, wh_vec3 center, double radius, double size,
                               wh_mesh **refined);
 

@@ -160,8 +160,10 @@ wh_mesh_statistics wh_mesh_measure(const wh_mesh *mesh) {
   totals.mean_quality = totals.elements ? totals.mean_quality / totals.elements : 1;
   totals.measure = measures[totals.dimension];
   measure_edges(mesh, &totals);
-  for (int i = 0; i < mesh->nodes.count; i++) totals.departure = wh_max(totals.departure, mesh->nodes.at[i].departure);
-  for (int i = 0; i < mesh->middles.count; i++) totals.departure = wh_max(totals.departure, mesh->middles.at[i].departure);
+  for (int i = 0; i < mesh->nodes.count; i++)
+    totals.departure = wh_max(totals.departure, mesh->nodes.at[i].departure);
+  for (int i = 0; i < mesh->middles.count; i++)
+    totals.departure = wh_max(totals.departure, mesh->middles.at[i].departure);
   return totals;
 }
 

@@ -46,6 +46,33 @@ tap.test("names come back from STEP and IGES", function()
   end
 end)
 
+tap.test("a dome whose rim runs over both poles of its sphere", function()
+  local dome = [[
+#9001 = CARTESIAN_POINT('',(0.,0.,0.));
+#9002 = DIRECTION('',(1.,0.,0.));
+#9003 = DIRECTION('',(0.,1.,0.));
+#9004 = DIRECTION('',(0.,0.,1.));
+#9005 = AXIS2_PLACEMENT_3D('',#9001,#9004,#9002);
+#9006 = AXIS2_PLACEMENT_3D('',#9001,#9003,#9002);
+#9007 = CARTESIAN_POINT('',(10.,0.,0.));
+#9008 = VERTEX_POINT('',#9007);
+#9009 = CIRCLE('',#9005,10.);
+#9010 = EDGE_CURVE('',#9008,#9008,#9009,.T.);
+#9011 = ORIENTED_EDGE('',*,*,#9010,.T.);
+#9012 = ORIENTED_EDGE('',*,*,#9010,.F.);
+#9013 = EDGE_LOOP('',(#9011));
+#9014 = EDGE_LOOP('',(#9012));
+#9015 = FACE_OUTER_BOUND('',#9013,.T.);
+#9016 = FACE_OUTER_BOUND('',#9014,.T.);
+#9017 = SPHERICAL_SURFACE('',#9006,10.);
+#9018 = PLANE('',#9005);
+#9019 = ADVANCED_FACE('',(#9015),#9017,.T.);
+#9020 = ADVANCED_FACE('',(#9016),#9018,.F.);]]
+  local text = step:gsub("CLOSED_SHELL%b();", "CLOSED_SHELL('',(#9019,#9020));\n" .. dome)
+  local mesh = import(tap.write("dome.step", text)):mesh { size = 4, order = 2 }
+  tap.near(mesh:stats().measure, 2000 * math.pi / 3, 0.005)
+end)
+
 tap.test("a name in a legacy code page", function()
   local path = tap.write("legacy.step", (step:gsub("MANIFOLD_SOLID_BREP%(''", "MANIFOLD_SOLID_BREP('Geh\228use'")))
   tap.equal(#import(path):regions { name = "Gehäuse" }, 1)

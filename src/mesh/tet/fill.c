@@ -7,8 +7,8 @@ static void restrict_entity(wh_cells *cells, int entity, wh_licence licence) {
 }
 
 /* A face may change only if all that it bounds is being filled here. */
-static wh_licence face_licence(const wh_cells *cells, const wh_problem *problem, const wh_mesh_options *options,
-                               int face) {
+static wh_licence face_licence(const wh_cells *cells, const wh_problem *problem,
+                               const wh_mesh_options *options, int face) {
   int regions[2];
   wh_face_regions(problem->topology, face, regions);
   if (!regions[0] && !regions[1]) return WH_MUST_STAY;
@@ -26,7 +26,8 @@ static void grant_licences(wh_cells *cells, const wh_problem *problem, const wh_
   for (int i = 0; i < faces->count; i++)
     restrict_entity(cells, faces->at[i], face_licence(cells, problem, options, faces->at[i]));
   for (int i = 0; i < edges->count; i++)
-    if (wh_problem_find(problem, WH_ATTR_DIVISIONS, edges->at[i])) restrict_entity(cells, edges->at[i], WH_MUST_STAY);
+    if (wh_problem_find(problem, WH_ATTR_DIVISIONS, edges->at[i]))
+      restrict_entity(cells, edges->at[i], WH_MUST_STAY);
   const int *edge_of = mesh->blocks[WH_LINE].entity.at;
   int *uses = WH_NEW(int, wh_mesh_count(mesh, WH_LINE));
   for (int shape = WH_TRI; shape <= WH_QUAD; shape++)

@@ -55,7 +55,8 @@ static bool fill_stretch(wh_change *change, const wh_shell *shell, int first, in
   ring.b = shell->b;
   ring.region = change->cells->cells.at[shell->cell[first]].region;
   ring.count = count;
-  for (int i = 0; i < count; i++) ring.node[i] = shell->ring[shell->closed ? (first + i) % shell->count : first + i];
+  for (int i = 0; i < count; i++)
+    ring.node[i] = shell->ring[shell->closed ? (first + i) % shell->count : first + i];
   if (!triangulate(change, &ring, change->curved ? INFINITY : budget)) return false;
   add_cells(change, &ring, 0, count - 1);
   return true;
@@ -77,25 +78,30 @@ static bool may_join(wh_change *change, const wh_shell *shell, int c, int d) {
 static bool flip_triangles(wh_change *change, const wh_shell *shell) {
   wh_cells *cells = change->cells;
   if (shell->walls != 2 || wh_cells_line(cells, shell->a, shell->b) >= 0) return false;
-  int apex[2] = {shell->ring[shell->wall[0]], shell->ring[shell->wall[1]]}, span = shell->wall[1] - shell->wall[0];
+  int apex[2] = {shell->ring[shell->wall[0]], shell->ring[shell->wall[1]]},
+      span = shell->wall[1] - shell->wall[0];
   double budget = wh_change_budget(change, 2 * (shell->count - 1 - shell->closed));
   if (!fill_stretch(change, shell, shell->wall[0], span + 1, budget)) return false;
-  if (shell->closed && !fill_stretch(change, shell, shell->wall[1], shell->count - span + 1, budget)) return false;
+  if (shell->closed && !fill_stretch(change, shell, shell->wall[1], shell->count - span + 1, budget))
+    return false;
   for (int i = 0; i < 2; i++) {
-    wh_simplex triangle = wh_cells_boundary(cells, WH_TRI, wh_cells_triangle(cells, shell->a, shell->b, apex[i]));
+    wh_simplex triangle =
+        wh_cells_boundary(cells, WH_TRI, wh_cells_triangle(cells, shell->a, shell->b, apex[i]));
     if (cells->entities[triangle.entity].licence != WH_MAY_CHANGE) return false;
     WH_PUSH(change->dropped, triangle);
     triangle.corner[wh_corner_index(triangle.corner, i ? shell->a : shell->b)] = apex[1 - i];
     WH_PUSH(change->added, triangle);
   }
-  return change->added.at[0].entity == change->added.at[1].entity && may_join(change, shell, apex[0], apex[1]);
+  return change->added.at[0].entity == change->added.at[1].entity &&
+         may_join(change, shell, apex[0], apex[1]);
 }
 
 bool wh_remove_edge(wh_change *change, const wh_shell *shell) {
   wh_change_begin(change);
   for (int i = 0; i < shell->count; i++) WH_PUSH(change->old, shell->cell[i]);
   bool possible = shell->walls ? flip_triangles(change, shell)
-                               : fill_stretch(change, shell, 0, shell->count, wh_change_budget(change, 2 * shell->count - 4));
+                               : fill_stretch(change, shell, 0, shell->count,
+                                              wh_change_budget(change, 2 * shell->count - 4));
   return possible && wh_change_settle(change);
 }
 

@@ -90,7 +90,8 @@ static wh_status fail_at(const recovery *job, int triangle, const char *fault) {
   wh_box box = wh_box_empty();
   for (int k = 0; k < 3; k++) box = wh_box_with(box, wh_cells_point(job->cells, own.corner[k]));
   *job->trouble = (wh_trouble){wh_box_center(box), wh_box_diagonal(box)};
-  return wh_fail(WH_FAILED, "face %d %s at " WH_POINT_FORMAT, own.entity, fault, WH_XYZ(job->trouble->center));
+  return wh_fail(WH_FAILED, "face %d %s at " WH_POINT_FORMAT, own.entity, fault,
+                 WH_XYZ(job->trouble->center));
 }
 
 /* Makes a cell of one of TetGen's, and nodes of the points that it added. */
@@ -133,7 +134,7 @@ static wh_status flood_region(recovery *job) {
       wh_cell_set_wall(&job->cells->cells.at[own / 4], side);
     } else if (next >= 0) {
       int back = wh_corner_index(job->filled.neighbours + 4L * next, cell);
- if (back < 0 || back > 3) return wh_fail(WH_FAILED, "TetGen's cells do not fit together");
+      if (back < 0 || back > 3) return wh_fail(WH_FAILED, "TetGen's cells do not fit together");
       wh_cells_link(job->cells, own, 4 * keep_cell(job, next) + back);
     }
   }
@@ -198,7 +199,8 @@ wh_status wh_cells_recover(wh_cells *cells, wh_trouble *trouble) {
       wh_set_message("cannot fill region %d with tetrahedra: %s", job.region, wh_message());
   }
   for (int i = 0; i < triangles; i++)
-    if (job.lining[i][0] && job.lining[i][1]) wh_cells_link(cells, job.lining[i][0] - 1, job.lining[i][1] - 1);
+    if (job.lining[i][0] && job.lining[i][1])
+      wh_cells_link(cells, job.lining[i][0] - 1, job.lining[i][1] - 1);
   free(job.regions);
   free(job.lining);
   free(job.local);

@@ -9,9 +9,11 @@
 wh_status wh_cells_recover(wh_cells *cells, wh_trouble *trouble);
 /* Adds inner nodes until the cells have the sizes wanted. Fails once there are more than `most` cells. */
 wh_status wh_cells_populate(wh_cells *cells, double most);
-/* Improves the shapes of the straight-sided cells. Unless `frugal`, it refines the boundary for their sake. */
+/* Improves the shapes of the straight-sided cells. Unless `frugal`, it refines the boundary for their sake.
+ */
 wh_status wh_cells_improve(wh_cells *cells, bool frugal);
-/* Makes the curved cells valid, and unless `frugal` well shaped too, as far as the straight ones are valid. */
+/* Makes the curved cells valid, and unless `frugal` well shaped too, as far as the straight ones are valid.
+ */
 wh_status wh_cells_untangle(wh_cells *cells, bool frugal);
 
 #endif

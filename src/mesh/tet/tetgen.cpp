@@ -40,7 +40,8 @@ const char *wh_tetgen(const wh_tetgen_input *input, wh_tetgen_output *output) {
   } catch (int code) {
     if (code == 1) return "TetGen ran out of memory";
     if (code == 3) return "its surface crosses itself";
-    return code == 4 || code == 5 ? "its surface all but touches itself" : "TetGen could not recover its surface";
+    return code == 4 || code == 5 ? "its surface all but touches itself"
+                                  : "TetGen could not recover its surface";
   } catch (...) {
     return "TetGen failed";
   }

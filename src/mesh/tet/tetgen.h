@@ -1,5 +1,5 @@
-/* The adapter to TetGen, which tetrahedralises a closed surface without changing its triangles. It may crash or
- * hang, so it belongs in a worker. */
+/* The adapter to TetGen, which tetrahedralises a closed surface without changing its triangles. It may crash
+ * or hang, so it belongs in a worker. */
 #ifndef WH_MESH_TET_TETGEN_H
 #define WH_MESH_TET_TETGEN_H
 
