@@ -286,19 +286,19 @@ static int add_segment(wh_wound *wound, wh_new_segment made) {
   return wound->brep->segments.count + wound->new_segments.count - 1;
 }
 
-wh_status wh_wound_add_ridge(wh_wound *wound, const wh_support supports[2], const wh_vec3s *guide,
+wh_status wh_wound_add_ridge(wh_wound *wound, const wh_support start[2], const wh_vec3s *guide,
                              const int ends[2], int *segment) {
-  wh_support moving[2] = {supports[0], supports[1]};
+  wh_support moving[2] = {start[0], start[1]};
   constraints both = {wound, moving, 2};
   wh_new_segment made = {
       {.point = {ends[0], ends[1]}},
-      {wound->brep->patches.at[supports[0].patch].owner, wound->brep->patches.at[supports[1].patch].owner}};
+      {wound->brep->patches.at[start[0].patch].owner, wound->brep->patches.at[start[1].patch].owner}};
   wh_vec3 places[2] = {wh_wound_place(wound, ends[0]), wh_wound_place(wound, ends[1])};
   wh_vec3s points = {0};
   bool fits =
       trace_ridge(&both, guide, places, &points) && (fit_line(&points, wound->tolerance, &made.segment) ||
                                                      fit_circle(&points, wound->tolerance, &made.segment) ||
-                                                     !fit_spline(&both, supports, &points, &made.segment));
+                                                     !fit_spline(&both, start, &points, &made.segment));
   WH_FREE(points);
   if (fits && made.segment.tolerance <= wound->tolerance) {
     *segment = add_segment(wound, made);

@@ -79,7 +79,7 @@ wh_vec3 wh_segment_leaving(const wh_segment *segment, int end);
 wh_status wh_wound_meeting(wh_wound *wound, const wh_ints *points, double reach, wh_vec3 *at, double *miss);
 /* Plans a segment on both supports, from ends[0] to ends[1], which runs roughly like the polyline `guide`.
  * The supports are given at the first end. Returns its index in `segment`. */
-wh_status wh_wound_add_ridge(wh_wound *wound, const wh_support supports[2], const wh_vec3s *guide,
+wh_status wh_wound_add_ridge(wh_wound *wound, const wh_support start[2], const wh_vec3s *guide,
                              const int ends[2], int *segment);
 /* Plans a segment from the point at one `end` of a spoke, along its line, circle or ellipse, to the point
  * `to`. Says whether that lies ahead on it. Its faces are left for the caller. */
