@@ -80,7 +80,8 @@ test: all module $(filter %.t,$(TESTS))
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 sanitize:
 	SANITIZED=1 LSAN_OPTIONS=suppressions=$(CURDIR)/tests/support/leaks.txt:print_suppressions=0 \
-	  ASAN_OPTIONS=allocator_may_return_null=1 $(MAKE) BUILD=$(BUILD)/sanitize OPTIMIZE="-O1 -g1 $(SANITIZERS)" test
+	  ASAN_OPTIONS=allocator_may_return_null=1:max_allocation_size_mb=1024 \
+	  $(MAKE) BUILD=$(BUILD)/sanitize OPTIMIZE="-O1 -g1 $(SANITIZERS)" test
 
 C_FILES = $(shell find src tests -name '*.[ch]' -o -name '*.[ch]pp')
 format:

@@ -21,6 +21,9 @@ static _Noreturn void become(char *const *words, const char *log, rlim_t memory,
   setpgid(0, 0); /* so that what it starts can be stopped with it */
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+#ifdef __SANITIZE_ADDRESS__
+  memory = 0; /* its shadow memory exceeds any limit */
+#endif
   if (memory) setrlimit(RLIMIT_DATA, &(struct rlimit){memory, memory});
   int input = open("/dev/null", O_RDONLY | O_CLOEXEC);
   int output = open(log, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
