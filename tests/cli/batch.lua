@@ -7,7 +7,7 @@ local recipe = tap.write("recipe.lua", [[
 return function(part, options, job)
   local side = math.floor(part:volume() ^ (1 / 3) + 0.5)
   assert(io.open(job.folder .. "/runs", "a")):write("x"):close()
-  if side == 3 then os.execute "kill -SEGV $PPID" end
+  if side == 3 then os.execute "kill -KILL $PPID" end
   if side == 4 and not io.open(options.go or "") then while true do os.execute "sleep 1" end end
   if side == 5 then return #("x"):rep((1 << 31) - 2) end
   return { side = side, doubled = side * (options.factor or 2), status = "mine", box = { wide = true } }
